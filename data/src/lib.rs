@@ -1,0 +1,1 @@
+//! Internal to httptask: the files it reads and the mistakes it reports.

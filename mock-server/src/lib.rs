@@ -1,0 +1,1 @@
+//! A mock of Zendesk's OAuth and Support APIs, on wiremock.

@@ -1,0 +1,1 @@
+//! The HTTP task of httptask: declarative calls, Zendesk OAuth and stored connections.
