@@ -1,1 +1,21 @@
-//! Internal to httptask: the files it reads and the mistakes it reports.
+//! The files httptask reads, and the mistakes it reports in them.
+//!
+//! Every file takes one path: bytes become [`text`], text becomes a JSON value ([`yaml`]), and a
+//! [`Node`] walks that value, collecting a [`Finding`] for each mistake.
+//!
+//! This crate is internal. Only [`Finding`], [`Severity`], [`Problem`] and [`ProblemKind`], which
+//! the plugin and the interpreter re-export, are stable.
+
+pub mod dotenv;
+mod finding;
+mod node;
+pub mod openapi;
+pub mod pointer;
+mod problem;
+pub mod suggest;
+pub mod text;
+pub mod yaml;
+
+pub use finding::{Finding, Place, Severity};
+pub use node::{Fields, Findings, Node, kind_of};
+pub use problem::{Members, Problem, ProblemKind};

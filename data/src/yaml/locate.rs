@@ -1,0 +1,146 @@
+//! Finds the place of every pointer in one pass.
+//!
+//! The parser reports no positions, but it lends out keys and plain strings as slices of the
+//! text, and a slice's address says where it is.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::ops::Range;
+
+use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::Value;
+
+use crate::{Finding, Place, pointer};
+
+/// Where the keys and values of a document stand in its text.
+#[derive(Debug, Default)]
+pub struct Spans {
+    keys: HashMap<String, Range<usize>>,
+    strings: HashMap<String, Range<usize>>,
+}
+
+impl Spans {
+    /// Indexes `text`, which parsed to `value`.
+    pub fn of(text: &str, value: &Value) -> Self {
+        let mut spans = Self::default();
+        if let Some(document) = serde_yaml::Deserializer::from_str(text).next().filter(|_| !value.is_null()) {
+            // After an error the index is partial, and `find` falls back to an outer key.
+            let _ = Walk { text, value: Some(value), pointer: String::new(), spans: &mut spans }.deserialize(document);
+        }
+        spans
+    }
+
+    /// The key at `pointer`, if it is written out in the text.
+    pub fn key(&self, pointer: &str) -> Option<Range<usize>> {
+        self.keys.get(pointer).cloned()
+    }
+
+    /// The bytes to underline for `finding`.
+    pub fn find(&self, text: &str, finding: &Finding) -> Option<Range<usize>> {
+        let exact = match finding.place {
+            Place::File => return None,
+            Place::Offset(at) => return Some(at..at + text.get(at..)?.chars().next().map_or(0, char::len_utf8)),
+            Place::Key => None,
+            Place::Value => self.strings.get(&finding.pointer).cloned().or_else(|| value_after(text, self.key(&finding.pointer)?)),
+        };
+        exact.or_else(|| pointer::ancestors(&finding.pointer).find_map(|outer| self.key(outer))).or(Some(0..0))
+    }
+}
+
+/// The scalar that follows `key` on its line.
+fn value_after(text: &str, key: Range<usize>) -> Option<Range<usize>> {
+    let line = text[key.end..].lines().next()?;
+    let value = line.trim_start_matches(['"', '\'', ' ']).strip_prefix(':')?.trim_start();
+    let length = match value.chars().next()? {
+        '#' | '|' | '>' => return None,
+        '[' | '{' | '"' | '\'' => value.trim_end().len(),
+        _ => value.find([' ', ',', '}', ']']).unwrap_or(value.len()),
+    };
+    let start = key.end + line.len() - value.len();
+    Some(start..start + length)
+}
+
+fn span_in(text: &str, slice: &str) -> Option<Range<usize>> {
+    let start = slice.as_ptr().addr().checked_sub(text.as_ptr().addr())?;
+    (start + slice.len() <= text.len()).then(|| start..start + slice.len())
+}
+
+/// Walks the text beside its value, which says what each node is.
+struct Walk<'a> {
+    text: &'a str,
+    value: Option<&'a Value>,
+    pointer: String,
+    spans: &'a mut Spans,
+}
+
+impl<'de> DeserializeSeed<'de> for Walk<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        match self.value {
+            Some(Value::Object(_) | Value::Array(_)) => deserializer.deserialize_any(self),
+            Some(_) => {
+                let (_, span) = Scalar(self.text).deserialize(deserializer)?;
+                self.spans.strings.extend(span.filter(|span| !span.is_empty()).map(|span| (self.pointer, span)));
+                Ok(())
+            }
+            None => deserializer.deserialize_ignored_any(IgnoredAny).map(drop),
+        }
+    }
+}
+
+impl<'de> Visitor<'de> for Walk<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a map or a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        for index in 0.. {
+            let value = self.value.and_then(|items| items.get(index));
+            let item = Walk { text: self.text, value, pointer: format!("{}/{index}", self.pointer), spans: self.spans };
+            if access.next_element_seed(item)?.is_none() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        while let Some((key, span)) = access.next_key_seed(Scalar(self.text))? {
+            let pointer = pointer::child(&self.pointer, &key);
+            if let Some(span) = span {
+                // A map in a list has no key of its own, so its first key stands for it.
+                self.spans.keys.entry(self.pointer.clone()).or_insert(span.clone());
+                self.spans.keys.insert(pointer.clone(), span);
+            }
+            let value = self.value.and_then(|map| map.get(&key));
+            access.next_value_seed(Walk { text: self.text, value, pointer, spans: self.spans })?;
+        }
+        Ok(())
+    }
+}
+
+/// A scalar as written, and its span unless escapes or folding made the parser copy it.
+struct Scalar<'a>(&'a str);
+
+impl<'de> DeserializeSeed<'de> for Scalar<'_> {
+    type Value = (String, Option<Range<usize>>);
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for Scalar<'_> {
+    type Value = (String, Option<Range<usize>>);
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a scalar")
+    }
+
+    fn visit_str<E>(self, scalar: &str) -> Result<Self::Value, E> {
+        Ok((scalar.to_owned(), span_in(self.0, scalar)))
+    }
+}
