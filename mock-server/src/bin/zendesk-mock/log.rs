@@ -1,0 +1,72 @@
+//! The log on stderr. A thread of its own writes it, so a pipe that nobody reads costs lines and
+//! never stalls the server.
+
+use std::io::{self, BufWriter, Write};
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::time::Duration;
+use std::{iter, panic, thread};
+
+use zendesk_mock::JournalEntry;
+
+const BACKLOG_LINES: usize = 10_000;
+const PATIENCE_AT_EXIT: Duration = Duration::from_millis(500);
+
+/// A line, or `None` for the end of the log.
+type Message = Option<String>;
+
+pub(crate) struct Log {
+    messages: SyncSender<Message>,
+    /// Disconnects when the writer is done.
+    done: Receiver<()>,
+}
+
+impl Log {
+    pub(crate) fn start() -> Self {
+        let (messages, inbox) = mpsc::sync_channel(BACKLOG_LINES);
+        let (working, done) = mpsc::channel();
+        thread::spawn(move || {
+            let _working = working;
+            write_lines(&inbox)
+        });
+        Self { messages, done }
+    }
+
+    pub(crate) fn observer(&self) -> impl Fn(&JournalEntry) + use<> {
+        let messages = self.messages.clone();
+        move |entry| drop(messages.try_send(Some(entry.to_string())))
+    }
+
+    /// wiremock panics on a request whose target or body it cannot read, which ends only that
+    /// connection. That is the client's mistake, so it gets a line of the log and no crash report.
+    pub(crate) fn take_over_wiremock_panics(&self, quiet: bool) {
+        let messages = self.messages.clone();
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            let file = panic.location().map_or("", |location| location.file());
+            if !(file.contains("wiremock") && file.ends_with("request.rs")) {
+                report(panic);
+            } else if !quiet {
+                let line = "- - 0 (connection closed: the request's target or body is unreadable)";
+                let _ = messages.try_send(Some(line.to_owned()));
+            }
+        }));
+    }
+
+    pub(crate) fn finish(self) {
+        let _ = self.messages.try_send(None);
+        let _ = self.done.recv_timeout(PATIENCE_AT_EXIT);
+    }
+}
+
+/// Writes the lines that are waiting, flushes, and waits for more.
+fn write_lines(inbox: &Receiver<Message>) -> io::Result<()> {
+    let mut stderr = BufWriter::new(io::stderr());
+    for first in inbox {
+        for message in iter::once(first).chain(inbox.try_iter()) {
+            let Some(line) = message else { return stderr.flush() };
+            writeln!(stderr, "{line}")?;
+        }
+        stderr.flush()?;
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! Reads values as people type them: `"300"` for 300, `Admin` for `admin`, 1234 for `"1234"`.
+
+use serde::de::{DeserializeOwned, Error};
+use serde::{Deserialize, Deserializer};
+use serde_json::Value;
+
+/// Reads `value` as it stands, or else in the one other way it could have been meant.
+pub(crate) fn read<T: DeserializeOwned>(value: &Value) -> Result<T, serde_json::Error> {
+    T::deserialize(value).or_else(|error| {
+        let meant = match value {
+            Value::String(text) => {
+                let word = text.trim().to_lowercase();
+                match serde_json::from_str(&word) {
+                    Ok(scalar @ (Value::Number(_) | Value::Bool(_))) => scalar,
+                    _ => Value::String(word),
+                }
+            }
+            Value::Number(_) | Value::Bool(_) => Value::String(value.to_string()),
+            _ => return Err(error),
+        };
+        T::deserialize(meant).map_err(|_| error)
+    })
+}
+
+/// [`read`], for `deserialize_with`.
+pub(crate) fn scalar<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    deserializer: D,
+) -> Result<T, D::Error> {
+    read(&Value::deserialize(deserializer)?).map_err(D::Error::custom)
+}
+
+/// A section of which only the key is left, its entries commented out.
+pub(crate) fn section<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(
+    deserializer: D,
+) -> Result<T, D::Error> {
+    Option::deserialize(deserializer).map(Option::unwrap_or_default)
+}
+
+/// A list of words, or one string of them with spaces between.
+pub(crate) fn words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    let items = match Value::deserialize(deserializer)? {
+        Value::Null => Vec::new(),
+        Value::Array(items) => items,
+        single => vec![single],
+    };
+    let texts = items.iter().map(read).collect::<Result<Vec<String>, _>>();
+    let texts = texts.map_err(D::Error::custom)?;
+    Ok(texts.iter().flat_map(|text| text.split_whitespace()).map(str::to_owned).collect())
+}

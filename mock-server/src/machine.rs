@@ -1,0 +1,145 @@
+//! The mock without its sockets: a request goes in, an outcome comes out.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use crate::account::Account;
+use crate::clock::Clock;
+use crate::fault::{self, DELAY_HEADER, Effect, Faults, Moment};
+use crate::journal::{Journal, JournalEntry};
+use crate::reply::Reply;
+use crate::request::{Request, without_format};
+use crate::{Config, Consent, Error, control, routes, seed};
+
+pub(crate) type Observer = Box<dyn Fn(&JournalEntry) + Send>;
+
+/// The settings that outlast a reset and a change of config.
+#[derive(Default)]
+pub(crate) struct Options {
+    pub(crate) seed: u64,
+    pub(crate) real_clock: bool,
+    pub(crate) consent: Consent,
+    pub(crate) announce_delays: bool,
+    pub(crate) observer: Option<Observer>,
+}
+
+/// All that a reset forgets.
+pub(crate) struct State {
+    pub(crate) clock: Clock,
+    pub(crate) account: Account,
+    pub(crate) faults: Faults,
+    pub(crate) journal: Journal,
+}
+
+impl State {
+    fn new(config: &Config, options: &Options) -> Result<Self, Error> {
+        let clock = if options.real_clock { Clock::real() } else { Clock::frozen() };
+        let mut account = seed::account(config, options.seed, clock.now())?;
+        account.oauth.consent = options.consent;
+        Ok(Self { clock, account, faults: Faults::default(), journal: Journal::default() })
+    }
+}
+
+pub(crate) enum Outcome {
+    Answer(Reply),
+    AnswerLate(Reply, Duration),
+    HangUp { reason: String },
+}
+
+pub(crate) struct Machine {
+    options: Options,
+    config: Config,
+    pub(crate) state: State,
+}
+
+impl Machine {
+    pub(crate) fn reconfigure(&mut self, config: Config) -> Result<(), Error> {
+        self.state = State::new(&config, &self.options)?;
+        self.config = config;
+        Ok(())
+    }
+
+    pub(crate) fn reset(&mut self) {
+        self.state = State::new(&self.config, &self.options).expect("this config was valid before");
+    }
+
+    pub(crate) fn handle(&mut self, request: &Request<'_>) -> Outcome {
+        if let Some(command) = request.route_path().strip_prefix(control::PREFIX) {
+            return Outcome::Answer(control::handle(self, command, request));
+        }
+        let outcome = self.serve(request);
+        self.record(request, &outcome);
+        outcome
+    }
+
+    fn serve(&mut self, request: &Request<'_>) -> Outcome {
+        let State { clock, account, faults, .. } = &mut self.state;
+        let mut take_effect = || routes::dispatch(account, request, clock.now());
+        match faults.take(request) {
+            None => Outcome::Answer(take_effect()),
+            Some(Effect::Status { status, retry_after }) => {
+                Outcome::Answer(fault::reply(status, retry_after))
+            }
+            Some(Effect::Delay { milliseconds }) => {
+                let mut reply = take_effect();
+                reply.reason.get_or_insert(format!("injected fault: {milliseconds} ms late"));
+                if self.options.announce_delays {
+                    Outcome::Answer(reply.header(DELAY_HEADER, milliseconds))
+                } else {
+                    Outcome::AnswerLate(reply, Duration::from_millis(milliseconds))
+                }
+            }
+            Some(Effect::Drop(Moment::Before)) => Outcome::HangUp {
+                reason: "injected fault: connection dropped before the request took effect".into(),
+            },
+            Some(Effect::Drop(Moment::After)) => Outcome::HangUp {
+                reason: format!(
+                    "injected fault: connection dropped after the request took effect, with {}",
+                    take_effect().status
+                ),
+            },
+        }
+    }
+
+    fn record(&mut self, request: &Request<'_>, outcome: &Outcome) {
+        let (status, reason) = match outcome {
+            Outcome::Answer(reply) | Outcome::AnswerLate(reply, _) => {
+                (reply.status, reply.reason.as_deref())
+            }
+            Outcome::HangUp { reason } => (0, Some(reason.as_str())),
+        };
+        let path = request.url.path();
+        let path = if status == 404 { &self.masked(path) } else { path };
+        let entry = JournalEntry::new(request.method.as_str(), path, status, reason);
+        if let Some(observer) = &self.options.observer {
+            observer(&entry);
+        }
+        self.state.journal.record(entry);
+    }
+
+    /// Hides what a confused client put in a path: a token for its id, or a query without `?`.
+    fn masked(&self, path: &str) -> String {
+        let mask = |segment: &str| match segment.split_once('=') {
+            Some((name, _)) => format!("{name}=***"),
+            None if self.state.account.oauth.is_secret(without_format(segment)) => "***".into(),
+            None => segment.into(),
+        };
+        path.split('/').map(mask).collect::<Vec<_>>().join("/")
+    }
+}
+
+/// One machine, reached from both the server's thread and the test's.
+#[derive(Clone)]
+pub(crate) struct SharedMachine(Arc<Mutex<Machine>>);
+
+impl SharedMachine {
+    pub(crate) fn new(config: Config, options: Options) -> Result<Self, Error> {
+        let state = State::new(&config, &options)?;
+        Ok(Self(Arc::new(Mutex::new(Machine { options, config, state }))))
+    }
+
+    /// A panic in one request must not fail all later ones, so poison is ignored.
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Machine> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
