@@ -20,14 +20,19 @@ pub fn parse(text: &str) -> Result<Map<String, Value>, Finding> {
     while !rest.is_empty() {
         let place = Place::Offset(text.len() - rest.len());
         if !rest.starts_with('#') {
-            let (name, after) = assignment(rest)
-                .ok_or_else(|| Finding::placed(place, "this line sets nothing", "write it as NAME=value"))?;
+            let (name, after) = assignment(rest).ok_or_else(|| {
+                Finding::placed(place, "this line sets nothing", "write it as NAME=value")
+            })?;
             let (value, after) = value(after).ok_or_else(|| {
                 let message = format!("the quotes around the value of `{name}` do not match");
                 Finding::placed(place, message, "close the quote at the end of the value")
             })?;
             if values.insert(name.to_owned(), value.into()).is_some() {
-                return Err(Finding::placed(place, format!("`{name}` is set twice"), "keep one of the two"));
+                return Err(Finding::placed(
+                    place,
+                    format!("`{name}` is set twice"),
+                    "keep one of the two",
+                ));
             }
             rest = after;
         }
@@ -38,9 +43,11 @@ pub fn parse(text: &str) -> Result<Map<String, Value>, Finding> {
 
 fn assignment(text: &str) -> Option<(&str, &str)> {
     let (name, value) = text.split_once('=')?;
-    let name = name.strip_prefix("export").filter(|name| name.starts_with([' ', '\t'])).unwrap_or(name);
+    let name =
+        name.strip_prefix("export").filter(|name| name.starts_with([' ', '\t'])).unwrap_or(name);
     let name = name.trim_matches([' ', '\t']);
-    let is_name = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+    let is_name =
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
     is_name.then_some((name, value))
 }
 
@@ -53,7 +60,11 @@ fn value(text: &str) -> Option<(String, &str)> {
         unescape(quoted)?
     } else {
         let line = text.lines().next().unwrap_or_default();
-        let end = [" #", "\t#"].iter().filter_map(|comment| line.find(comment)).min().unwrap_or(line.len());
+        let end = [" #", "\t#"]
+            .iter()
+            .filter_map(|comment| line.find(comment))
+            .min()
+            .unwrap_or(line.len());
         (line[..end].trim().to_owned(), &text[end..])
     };
     let trailing = after.lines().next().unwrap_or_default().trim();

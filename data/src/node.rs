@@ -54,7 +54,10 @@ impl<'a> Node<'a> {
 
     /// Reports a warning here.
     pub fn warning(&self, message: impl Into<String>) -> RefMut<'a, Finding> {
-        self.findings.push(Finding { severity: Severity::Warning, ..Finding::error(&*self.pointer, message) })
+        self.findings.push(Finding {
+            severity: Severity::Warning,
+            ..Finding::error(&*self.pointer, message)
+        })
     }
 
     /// Reports an error here, with its mend, and gives up on this value.
@@ -70,7 +73,10 @@ impl<'a> Node<'a> {
             Some((_, key)) if key.parse::<usize>().is_ok() => "this item".to_owned(),
             Some((_, key)) => format!("`{key}`"),
         };
-        self.refuse(format!("{subject} must be {wanted}, but is {}", kind_of(self.value)), format!("write {wanted}"))
+        self.refuse(
+            format!("{subject} must be {wanted}, but is {}", kind_of(self.value)),
+            format!("write {wanted}"),
+        )
     }
 
     /// Another value that answers for this place, such as the content of a secret named here.
@@ -128,14 +134,23 @@ impl<'a> Node<'a> {
         let word = self.text()?;
         let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim()));
         found.map(|(_, choice)| *choice).or_else(|| {
-            self.refuse(format!("`{word}` is not allowed here"), suggest::one_of(&word, choices.iter().map(|(name, _)| *name)))
+            self.refuse(
+                format!("`{word}` is not allowed here"),
+                suggest::one_of(&word, choices.iter().map(|(name, _)| *name)),
+            )
         })
     }
 
     /// The items of a list.
     pub fn items(&self) -> Option<Vec<Self>> {
         let items = self.value.as_array().or_else(|| self.mismatch("a list"))?;
-        Some(items.iter().enumerate().map(|(index, item)| self.child(&index.to_string(), item)).collect())
+        Some(
+            items
+                .iter()
+                .enumerate()
+                .map(|(index, item)| self.child(&index.to_string(), item))
+                .collect(),
+        )
     }
 
     /// The items of a list, or else this one value.
@@ -212,9 +227,14 @@ impl Drop for Fields<'_> {
             let advice = if advice.is_empty() { String::new() } else { format!(": {advice}") };
             let child = self.node.child(key, &Value::Null);
             if self.node.value.get(key).is_some() {
-                child.error(format!("`{key}` has no value")).mend(format!("give it one, or pass the input that it reads{advice}"));
+                child
+                    .error(format!("`{key}` has no value"))
+                    .mend(format!("give it one, or pass the input that it reads{advice}"));
             } else {
-                child.error(format!("`{key}` is missing")).at_key().mend(format!("add `{key}`{advice}"));
+                child
+                    .error(format!("`{key}` is missing"))
+                    .at_key()
+                    .mend(format!("add `{key}`{advice}"));
             }
         }
     }

@@ -16,5 +16,7 @@ pub fn is_within(pointer: &str, outer: &str) -> bool {
 
 /// `pointer`, then each pointer around it, out to the root.
 pub fn ancestors(pointer: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(pointer), |pointer| pointer.rsplit_once('/').map(|(parent, _)| parent))
+    std::iter::successors(Some(pointer), |pointer| {
+        pointer.rsplit_once('/').map(|(parent, _)| parent)
+    })
 }

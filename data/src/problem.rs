@@ -107,6 +107,11 @@ impl Problem {
         self
     }
 
+    /// Whether it is of a standard kind.
+    pub fn is(&self, kind: ProblemKind) -> bool {
+        self.r#type == Self::new(kind, "").r#type
+    }
+
     /// The problem as a workflow sees it.
     pub fn to_json(&self) -> Value {
         serde_json::json!(self)
@@ -115,8 +120,10 @@ impl Problem {
 
 impl From<Vec<Finding>> for Problem {
     fn from(findings: Vec<Finding>) -> Self {
-        let errors: Vec<_> = findings.iter().filter(|f| f.is_error()).map(Finding::to_string).collect();
-        let mut problem = Self::new(ProblemKind::Configuration, "The request was not sent").with_detail(errors.join("; "));
+        let errors: Vec<_> =
+            findings.iter().filter(|f| f.is_error()).map(Finding::to_string).collect();
+        let mut problem = Self::new(ProblemKind::Configuration, "The request was not sent")
+            .with_detail(errors.join("; "));
         problem.findings = findings;
         problem
     }

@@ -40,13 +40,23 @@ impl Document {
             ..Finding::error(pointer, format!("skipped {what}: {cause}"))
         };
         let mut operations = Vec::new();
-        for (path, item) in entries(&self.root["paths"]).filter(|(path, _)| !path.starts_with("x-")) {
+        for (path, item) in entries(&self.root["paths"]).filter(|(path, _)| !path.starts_with("x-"))
+        {
             let at = pointer::child("/paths", path);
             match self.resolve(item) {
-                Ok(item) => operations.extend(entries(item).filter(|(method, _)| METHODS.contains(&method.as_str())).map(|(method, body)| {
-                    Operation::read(self, path, item, method, body)
-                        .map_err(|cause| skipped(pointer::child(&at, method), &format!("{} {path}", method.to_uppercase()), cause))
-                })),
+                Ok(item) => operations.extend(
+                    entries(item).filter(|(method, _)| METHODS.contains(&method.as_str())).map(
+                        |(method, body)| {
+                            Operation::read(self, path, item, method, body).map_err(|cause| {
+                                skipped(
+                                    pointer::child(&at, method),
+                                    &format!("{} {path}", method.to_uppercase()),
+                                    cause,
+                                )
+                            })
+                        },
+                    ),
+                ),
                 Err(cause) => operations.push(Err(skipped(at, path, cause))),
             }
         }
@@ -57,10 +67,14 @@ impl Document {
     pub fn resolve<'a>(&'a self, mut value: &'a Value) -> Result<&'a Value, String> {
         const MAX_HOPS: usize = 32;
         for _ in 0..MAX_HOPS {
-            let Some(reference) = value.get("$ref").and_then(Value::as_str) else { return Ok(value) };
+            let Some(reference) = value.get("$ref").and_then(Value::as_str) else {
+                return Ok(value);
+            };
             value = reference
                 .strip_prefix('#')
-                .and_then(|fragment| self.root.pointer(&percent_decode_str(fragment).decode_utf8_lossy()))
+                .and_then(|fragment| {
+                    self.root.pointer(&percent_decode_str(fragment).decode_utf8_lossy())
+                })
                 .ok_or_else(|| format!("`$ref: {reference}` is not in this document"))?;
         }
         Err("a `$ref` leads back to itself".to_owned())
@@ -75,4 +89,9 @@ pub fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
 /// The items of `value`, or none if it is not a list.
 pub fn items(value: &Value) -> impl Iterator<Item = &Value> {
     value.as_array().into_iter().flatten()
+}
+
+/// Text as it is, and anything else as JSON.
+pub fn plain(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }

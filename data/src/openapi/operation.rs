@@ -1,6 +1,7 @@
 use serde_json::Value;
+use url::Url;
 
-use super::{Document, entries, items};
+use super::{Document, entries, items, plain};
 
 /// One method of one path.
 #[derive(Clone, Debug)]
@@ -66,7 +67,13 @@ pub struct Body<'a> {
 }
 
 impl<'a> Operation<'a> {
-    pub(super) fn read(document: &'a Document, path: &'a str, path_item: &'a Value, method: &'a str, definition: &'a Value) -> Result<Self, String> {
+    pub(super) fn read(
+        document: &'a Document,
+        path: &'a str,
+        path_item: &'a Value,
+        method: &'a str,
+        definition: &'a Value,
+    ) -> Result<Self, String> {
         if !definition.is_object() {
             return Err("it is not a map".to_owned());
         }
@@ -75,19 +82,36 @@ impl<'a> Operation<'a> {
         }
         let id = definition["operationId"].as_str().map_or_else(
             || {
-                let words = path.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+                let words =
+                    path.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
                 [method].into_iter().chain(words).collect::<Vec<_>>().join("_")
             },
             str::to_owned,
         );
-        let mut operation = Self { document, id, method, path, parameters: Vec::new(), body: None, definition, path_item };
+        let mut operation = Self {
+            document,
+            id,
+            method,
+            path,
+            parameters: Vec::new(),
+            body: None,
+            definition,
+            path_item,
+        };
         for parameter in items(&path_item["parameters"]).chain(items(&definition["parameters"])) {
             operation.add(document.resolve(parameter)?)?;
         }
         let request_body = document.resolve(&definition["requestBody"])?;
-        if let Some(media_type) = preferred(entries(&request_body["content"]).map(|(name, _)| name.as_str())) {
+        if let Some(media_type) =
+            preferred(entries(&request_body["content"]).map(|(name, _)| name.as_str()))
+        {
             let content = &request_body["content"][media_type];
-            operation.body = Some(Body { name: "body", media_type, required: request_body["required"] == true, content });
+            operation.body = Some(Body {
+                name: "body",
+                media_type,
+                required: request_body["required"] == true,
+                content,
+            });
         }
         Ok(operation)
     }
@@ -102,8 +126,14 @@ impl<'a> Operation<'a> {
             Some("cookie") => Location::Cookie,
             Some("formData") => Location::Form,
             Some("body") => {
-                let media_type = preferred(items(self.inherited("consumes")).filter_map(Value::as_str));
-                self.body = Some(Body { name, media_type: media_type.unwrap_or("application/json"), required, content: definition });
+                let media_type =
+                    preferred(items(self.inherited("consumes")).filter_map(Value::as_str));
+                self.body = Some(Body {
+                    name,
+                    media_type: media_type.unwrap_or("application/json"),
+                    required,
+                    content: definition,
+                });
                 return Ok(());
             }
             _ => return Err(format!("the parameter `{name}` does not say where it is sent")),
@@ -111,7 +141,13 @@ impl<'a> Operation<'a> {
         // An operation's own parameter replaces its path's.
         self.parameters.retain(|other| (other.name, other.location) != (name, location));
         let schema = definition.get("schema").unwrap_or(definition);
-        self.parameters.push(Parameter { name, location, required: required || location == Location::Path, schema, definition });
+        self.parameters.push(Parameter {
+            name,
+            location,
+            required: required || location == Location::Path,
+            schema,
+            definition,
+        });
         Ok(())
     }
 
@@ -122,30 +158,53 @@ impl<'a> Operation<'a> {
 
     /// A member of the operation, or else of its path, or else of the document.
     pub fn inherited(&self, key: &str) -> &'a Value {
-        [self.definition, self.path_item, self.document.root()].into_iter().find_map(|owner| owner.get(key)).unwrap_or(&Value::Null)
+        [self.definition, self.path_item, self.document.root()]
+            .into_iter()
+            .find_map(|owner| owner.get(key))
+            .unwrap_or(&Value::Null)
     }
 
     /// The URL that `path` is appended to. It may be relative to the document, and hold `{variables}`.
     pub fn server(&self) -> String {
         let root = self.document.root();
-        let server = self.inherited("servers")[0]["url"].as_str().map(str::to_owned).unwrap_or_else(|| {
-            let base = root["basePath"].as_str().unwrap_or_default();
-            let schemes = self.inherited("schemes");
-            let http_only = items(schemes).any(|scheme| scheme == "http") && items(schemes).all(|scheme| scheme != "https");
-            match root["host"].as_str() {
-                Some(host) => format!("{}://{host}{base}", if http_only { "http" } else { "https" }),
-                None => base.to_owned(),
-            }
-        });
+        let server =
+            self.inherited("servers")[0]["url"].as_str().map(str::to_owned).unwrap_or_else(|| {
+                let base = root["basePath"].as_str().unwrap_or_default();
+                let schemes = self.inherited("schemes");
+                let http_only = items(schemes).any(|scheme| scheme == "http")
+                    && items(schemes).all(|scheme| scheme != "https");
+                match root["host"].as_str() {
+                    Some(host) => {
+                        format!("{}://{host}{base}", if http_only { "http" } else { "https" })
+                    }
+                    None => base.to_owned(),
+                }
+            });
         server.trim_end_matches('/').to_owned()
+    }
+
+    /// [`server`](Self::server) as an absolute URL, for a document that was found at `location`.
+    pub fn server_at(&self, location: Option<&Url>) -> Option<String> {
+        let server = self.server();
+        if server.contains("://") {
+            return Some(server);
+        }
+        Some(
+            location?
+                .join(if server.is_empty() { "/" } else { &server })
+                .ok()?
+                .as_str()
+                .trim_end_matches('/')
+                .to_owned(),
+        )
     }
 
     /// The server's variables with their defaults, except `subdomain`: a default for that would
     /// send the user's credentials to somebody else's account.
-    pub fn server_defaults(&self) -> impl Iterator<Item = (&'a String, &'a Value)> + use<'a> {
+    pub fn server_defaults(&self) -> impl Iterator<Item = (&'a str, String)> + use<'a> {
         entries(&self.inherited("servers")[0]["variables"])
             .filter(|(name, _)| *name != "subdomain")
-            .filter_map(|(name, variable)| Some((name, variable.get("default")?)))
+            .filter_map(|(name, variable)| Some((name.as_str(), plain(variable.get("default")?))))
     }
 }
 
@@ -159,7 +218,10 @@ impl Parameter<'_> {
             Some("ssv" | "spaceDelimited") => Some(" "),
             Some("pipes" | "pipeDelimited") => Some("|"),
             Some("tsv") => Some("\t"),
-            _ => (swagger_2 || self.location != Location::Query || self.definition["explode"] == false).then_some(","),
+            _ => (swagger_2
+                || self.location != Location::Query
+                || self.definition["explode"] == false)
+                .then_some(","),
         }
     }
 }

@@ -28,7 +28,11 @@ pub(super) struct Builder {
 
 impl Builder {
     pub(super) fn new(text: &str, duplicates: Duplicates) -> Self {
-        Self { duplicates, room: Cell::new(2 * text.len() + ALIAS_ALLOWANCE), refusal: Cell::new(None) }
+        Self {
+            duplicates,
+            room: Cell::new(2 * text.len() + ALIAS_ALLOWANCE),
+            refusal: Cell::new(None),
+        }
     }
 
     pub(super) fn seed(&self) -> ValueSeed<'_> {
@@ -59,7 +63,10 @@ pub(super) fn too_deep() -> Refusal {
 }
 
 pub(super) fn too_many_aliases() -> Refusal {
-    ("aliases expand this file to far more than its size".to_owned(), "use fewer aliases inside aliases")
+    (
+        "aliases expand this file to far more than its size".to_owned(),
+        "use fewer aliases inside aliases",
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -132,7 +139,10 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
     }
 
     fn visit_enum<A: de::EnumAccess<'de>>(self, _: A) -> Result<Value, A::Error> {
-        self.builder.refuse(("a value that starts with `!` is a YAML tag".to_owned(), "put the value in quotes"))
+        self.builder.refuse((
+            "a value that starts with `!` is a YAML tag".to_owned(),
+            "put the value in quotes",
+        ))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
@@ -151,7 +161,9 @@ impl<'de> Visitor<'de> for ValueSeed<'_> {
         while let Some(key) = access.next_key_seed(KeySeed { builder: self.builder, seen: &map })? {
             match access.next_value_seed(inner)? {
                 Value::Object(base) if key == "<<" => merged.push(base.into()),
-                Value::Array(bases) if key == "<<" && bases.iter().all(Value::is_object) => merged.extend(bases),
+                Value::Array(bases) if key == "<<" && bases.iter().all(Value::is_object) => {
+                    merged.extend(bases)
+                }
                 value => drop(map.insert(key, value)),
             }
         }
@@ -190,7 +202,9 @@ impl Visitor<'_> for KeySeed<'_> {
     fn visit_str<E: de::Error>(self, key: &str) -> Result<String, E> {
         self.builder.spend(key.len())?;
         if self.builder.duplicates == Duplicates::Refuse && self.seen.contains_key(key) {
-            return self.builder.refuse((format!("the key `{key}` appears twice"), "keep one of the two"));
+            return self
+                .builder
+                .refuse((format!("the key `{key}` appears twice"), "keep one of the two"));
         }
         Ok(key.to_owned())
     }

@@ -6,28 +6,44 @@ use crate::{Finding, Place};
 /// The byte offset of a line and column, both counted from 1.
 pub(super) fn offset(text: &str, line: usize, column: usize) -> usize {
     let start: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-    text[start..].char_indices().nth(column.saturating_sub(1)).map_or(text.len(), |(at, _)| start + at)
+    text[start..]
+        .char_indices()
+        .nth(column.saturating_sub(1))
+        .map_or(text.len(), |(at, _)| start + at)
 }
 
 pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Finding {
     let start = text[..offset].rfind('\n').map_or(0, |at| at + 1);
     let line = text[start..].lines().next().unwrap_or_default();
     let indent = &line[..line.len() - line.trim_start().len()];
-    let at = |offset, message: &str, mend: &str| Finding::placed(Place::Offset(offset), message, mend);
+    let at =
+        |offset, message: &str, mend: &str| Finding::placed(Place::Offset(offset), message, mend);
 
     if let Some(tab) = indent.find('\t') {
         return at(start + tab, "YAML does not allow a tab in indentation", "indent with spaces");
     }
     if let Some(space) = indent.find(|c| c != ' ') {
-        return at(start + space, "this line is indented with a non-breaking space", "indent with plain spaces");
+        return at(
+            start + space,
+            "this line is indented with a non-breaking space",
+            "indent with plain spaces",
+        );
     }
     if let Some(dollar) = line.find("${").filter(|dollar| !line[..*dollar].ends_with(['"', '\''])) {
         let mend = "put the expression in quotes: '${ ... }'";
         if complaint.contains("flow") {
-            return at(start + dollar, "inside `{ }` or `[ ]`, the braces of an unquoted `${ }` are read as YAML", mend);
+            return at(
+                start + dollar,
+                "inside `{ }` or `[ ]`, the braces of an unquoted `${ }` are read as YAML",
+                mend,
+            );
         }
         if complaint.contains("mapping values are not allowed") && offset > start + dollar {
-            return at(start + dollar, "the `: ` in this unquoted expression is read as YAML", mend);
+            return at(
+                start + dollar,
+                "the `: ` in this unquoted expression is read as YAML",
+                mend,
+            );
         }
     }
     if complaint.contains("repetition limit") {
@@ -35,7 +51,11 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
         return Finding::placed(Place::File, message, mend);
     }
     if complaint.contains("expected a key") {
-        return at(offset, "a map or list stands where a key belongs", "expressions are written '${ .name }', not {{ name }}");
+        return at(
+            offset,
+            "a map or list stands where a key belongs",
+            "expressions are written '${ .name }', not {{ name }}",
+        );
     }
 
     let cause = complaint.split(" at line ").next().unwrap_or(complaint);

@@ -23,9 +23,12 @@ impl Spans {
     /// Indexes `text`, which parsed to `value`.
     pub fn of(text: &str, value: &Value) -> Self {
         let mut spans = Self::default();
-        if let Some(document) = serde_yaml::Deserializer::from_str(text).next().filter(|_| !value.is_null()) {
+        if let Some(document) =
+            serde_yaml::Deserializer::from_str(text).next().filter(|_| !value.is_null())
+        {
             // After an error the index is partial, and `find` falls back to an outer key.
-            let _ = Walk { text, value: Some(value), pointer: String::new(), spans: &mut spans }.deserialize(document);
+            let _ = Walk { text, value: Some(value), pointer: String::new(), spans: &mut spans }
+                .deserialize(document);
         }
         spans
     }
@@ -39,11 +42,19 @@ impl Spans {
     pub fn find(&self, text: &str, finding: &Finding) -> Option<Range<usize>> {
         let exact = match finding.place {
             Place::File => return None,
-            Place::Offset(at) => return Some(at..at + text.get(at..)?.chars().next().map_or(0, char::len_utf8)),
+            Place::Offset(at) => {
+                return Some(at..at + text.get(at..)?.chars().next().map_or(0, char::len_utf8));
+            }
             Place::Key => None,
-            Place::Value => self.strings.get(&finding.pointer).cloned().or_else(|| value_after(text, self.key(&finding.pointer)?)),
+            Place::Value => self
+                .strings
+                .get(&finding.pointer)
+                .cloned()
+                .or_else(|| value_after(text, self.key(&finding.pointer)?)),
         };
-        exact.or_else(|| pointer::ancestors(&finding.pointer).find_map(|outer| self.key(outer))).or(Some(0..0))
+        exact
+            .or_else(|| pointer::ancestors(&finding.pointer).find_map(|outer| self.key(outer)))
+            .or(Some(0..0))
     }
 }
 
@@ -81,7 +92,9 @@ impl<'de> DeserializeSeed<'de> for Walk<'_> {
             Some(Value::Object(_) | Value::Array(_)) => deserializer.deserialize_any(self),
             Some(_) => {
                 let (_, span) = Scalar(self.text).deserialize(deserializer)?;
-                self.spans.strings.extend(span.filter(|span| !span.is_empty()).map(|span| (self.pointer, span)));
+                self.spans
+                    .strings
+                    .extend(span.filter(|span| !span.is_empty()).map(|span| (self.pointer, span)));
                 Ok(())
             }
             None => deserializer.deserialize_ignored_any(IgnoredAny).map(drop),
@@ -99,7 +112,12 @@ impl<'de> Visitor<'de> for Walk<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
         for index in 0.. {
             let value = self.value.and_then(|items| items.get(index));
-            let item = Walk { text: self.text, value, pointer: format!("{}/{index}", self.pointer), spans: self.spans };
+            let item = Walk {
+                text: self.text,
+                value,
+                pointer: format!("{}/{index}", self.pointer),
+                spans: self.spans,
+            };
             if access.next_element_seed(item)?.is_none() {
                 break;
             }

@@ -41,7 +41,8 @@ fn parse_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
     let mut found = Value::Null;
     for document in serde_yaml::Deserializer::from_str(text) {
         let value = builder.seed().deserialize(document).map_err(|error| {
-            let offset = error.location().map_or(0, |at| explain::offset(text, at.line(), at.column()));
+            let offset =
+                error.location().map_or(0, |at| explain::offset(text, at.line(), at.column()));
             match builder.refusal() {
                 Some((message, mend)) => Finding::placed(Place::Offset(offset), message, mend),
                 None => explain::syntax_error(text, offset, &error.to_string()),
@@ -52,7 +53,11 @@ fn parse_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
             (false, true) => {}
             (false, false) => {
                 let place = Place::Offset(text.rfind("\n---").map_or(0, |at| at + 1));
-                return Err(Finding::placed(place, "the file holds more than one document", "give each its own file"));
+                return Err(Finding::placed(
+                    place,
+                    "the file holds more than one document",
+                    "give each its own file",
+                ));
             }
         }
     }
@@ -69,8 +74,12 @@ fn refuse_deep_brackets(text: &str) -> Result<(), Finding> {
     for (offset, byte) in text.bytes().enumerate() {
         match (byte, quoted) {
             (b'[' | b'{', _) => open += 1,
-            (b']' | b'}', _) => open = open.saturating_sub(1).max(quoted.map_or(0, |(_, floor)| floor)),
-            (b'"' | b'\'', None) if text[..offset].ends_with([' ', '[', '{', ',']) => quoted = Some((byte, open)),
+            (b']' | b'}', _) => {
+                open = open.saturating_sub(1).max(quoted.map_or(0, |(_, floor)| floor))
+            }
+            (b'"' | b'\'', None) if text[..offset].ends_with([' ', '[', '{', ',']) => {
+                quoted = Some((byte, open))
+            }
             (_, Some((quote, _))) if byte == quote || byte == b'\n' => quoted = None,
             _ => {}
         }

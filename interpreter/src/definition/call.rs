@@ -1,0 +1,199 @@
+//! `call`: a function of the host, of the workflow, or `assert`.
+
+use std::collections::BTreeMap;
+
+use httptask_data::{Fields, Finding, Node, pointer, suggest};
+use schemars::JsonSchema;
+use serde_json::Value;
+
+use super::{Expression, Reader, Template, distinct, unsupported};
+
+/// Where a call's arguments may hold an authentication policy.
+const AUTHENTICATIONS: [&str; 3] =
+    ["/endpoint/authentication", "/authentication", "/document/endpoint/authentication"];
+
+#[derive(Clone)]
+pub(crate) enum Callee {
+    Host(HostCall),
+    /// A task under `use.functions`, and the input to give it.
+    Function(String, Option<Template>),
+    Assert(Assertion),
+}
+
+#[derive(Clone)]
+pub(crate) struct HostCall {
+    pub(crate) function: String,
+    pub(crate) arguments: Template,
+    /// The pointers of the arguments that are expressions.
+    pub(crate) computed: Vec<String>,
+    /// Each `name` that is written as `{name}` in the arguments.
+    pub(crate) variables: Vec<String>,
+    /// The secrets that `basic` and `bearer` name with `use`.
+    pub(crate) secrets: Vec<String>,
+    /// What `oauth2` names with `use`.
+    pub(crate) connections: Vec<String>,
+    /// Where parts of the arguments are written, outermost first.
+    origins: Vec<(&'static str, String)>,
+}
+
+/// Fails with a `validation` error unless its expressions hold. Its output is its input.
+#[derive(Clone, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub(crate) struct Assertion {
+    /// A jq expression that must hold, or a list of them.
+    #[schemars(with = "Value")]
+    pub(crate) that: Vec<Expression>,
+    /// What the error says.
+    #[schemars(with = "Option<String>")]
+    pub(crate) message: Option<Template>,
+}
+
+#[derive(JsonSchema)]
+#[expect(dead_code, reason = "describes the file")]
+pub(super) struct CallKeys {
+    /// `http`, `zendesk-token`, `paginate`, `openapi`, `assert`, or a name under `use.functions`.
+    call: String,
+    /// The arguments.
+    with: Option<BTreeMap<String, Value>>,
+}
+
+pub(super) fn assertion_schema() -> Value {
+    let settings =
+        schemars::generate::SchemaSettings::default().with(|settings| settings.meta_schema = None);
+    settings.into_generator().into_root_schema_for::<Assertion>().to_value()
+}
+
+/// The name of a built-in that `use.functions` cannot shadow.
+pub(super) fn qualified(function: &str) -> String {
+    format!("{function}:1.0.0@default")
+}
+
+impl HostCall {
+    /// Moves a finding about the arguments to the place in the file where they are written.
+    pub(crate) fn relocate(&self, finding: &mut Finding) {
+        if let Some((part, origin)) =
+            self.origins.iter().rfind(|(part, _)| pointer::is_within(&finding.pointer, part))
+        {
+            finding.pointer.replace_range(..part.len(), origin);
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn call(&mut self, call: &Node<'a>, task: &mut Fields<'a>) -> Option<Callee> {
+        let with = task.optional("with");
+        let written = call.text()?;
+        if self.components.get("functions", &written).is_some() {
+            return Some(Callee::Function(
+                written,
+                with.and_then(|node| self.expressions.template(&node)),
+            ));
+        }
+        let built_in: Vec<_> =
+            self.host_functions.names().iter().copied().chain(["assert"]).collect();
+        let Some(function) = built_in
+            .iter()
+            .find(|name| name.eq_ignore_ascii_case(&written) || qualified(name) == written)
+        else {
+            if ["grpc", "asyncapi", "a2a", "mcp"].contains(&written.as_str()) {
+                unsupported(call, &format!("`call: {written}`"), "use `call: http`");
+                return None;
+            }
+            let mend = suggest::one_of(
+                &written,
+                built_in.iter().copied().chain(self.components.names("functions")),
+            );
+            return call.refuse(format!("there is no function `{written}`"), mend);
+        };
+        let with = task.required_or("with", "the call's arguments")?;
+        match *function {
+            "assert" => self.assertion(&with).map(Callee::Assert),
+            _ => self.host_call(function, &with).map(Callee::Host),
+        }
+    }
+
+    fn assertion(&mut self, with: &Node<'_>) -> Option<Assertion> {
+        let mut fields = with.fields()?;
+        let message = fields.optional("message").and_then(|node| self.expressions.template(&node));
+        let that = fields.required_or("that", "an expression that must hold")?;
+        let conditions = that.one_or_many();
+        if conditions.is_empty() {
+            return that.refuse("this asserts nothing", "list at least one expression");
+        }
+        Some(Assertion {
+            that: conditions.iter().filter_map(|node| self.expressions.expression(node)).collect(),
+            message,
+        })
+    }
+
+    fn host_call(&mut self, function: &str, with: &Node<'a>) -> Option<HostCall> {
+        let mut arguments = self.expressions.template(with)?;
+        let mut origins = vec![("", with.pointer.clone())];
+        let mut unresolved = Vec::new();
+        for place in AUTHENTICATIONS {
+            let authentication =
+                place.split('/').skip(1).try_fold(with.clone(), |node, key| node.get(key));
+            let Some(name) = authentication
+                .and_then(|node| node.get("use"))
+                .filter(|name| name.value.is_string())
+            else {
+                continue;
+            };
+            match self.components.resolve("authentications", &name) {
+                Some(policy) => {
+                    *arguments.part_mut(place)? = self.expressions.template(&policy)?;
+                    origins.push((place, policy.pointer));
+                }
+                None => unresolved.push(place),
+            }
+        }
+
+        let mut computed = Vec::new();
+        let outline = arguments.outline("", &mut computed);
+        let used_by = |schemes: &[&str]| -> Vec<String> {
+            let places = AUTHENTICATIONS.iter().flat_map(|place| {
+                schemes.iter().map(move |scheme| format!("{place}/{scheme}/use"))
+            });
+            places
+                .filter(|place| !computed.contains(place))
+                .filter_map(|place| Some(outline.pointer(&place)?.as_str()?.to_owned()))
+                .collect()
+        };
+        let (secrets, connections) = (used_by(&["basic", "bearer"]), used_by(&["oauth2"]));
+        self.expressions.named_secrets.extend(secrets.iter().cloned());
+        let mut variables = Vec::new();
+        placeholders(&outline, &mut variables);
+        let variables = distinct(variables.into_iter());
+
+        let call = HostCall {
+            function: function.to_owned(),
+            arguments,
+            computed,
+            variables,
+            secrets,
+            connections,
+            origins,
+        };
+        for mut finding in self.host_functions.check(function, &outline, &call.computed) {
+            if !unresolved.iter().any(|place| pointer::is_within(&finding.pointer, place)) {
+                call.relocate(&mut finding);
+                self.findings.push(finding);
+            }
+        }
+        Some(call)
+    }
+}
+
+/// Collects each `{name}`, so that a call carries those members of its input and not all of it.
+fn placeholders(value: &Value, names: &mut Vec<String>) {
+    match value {
+        Value::String(text) => names.extend(
+            text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0.to_owned())),
+        ),
+        Value::Object(map) => map
+            .iter()
+            .filter(|(key, _)| *key != "body")
+            .for_each(|(_, value)| placeholders(value, names)),
+        _ => {}
+    }
+}

@@ -1,0 +1,147 @@
+//! One walk over a parsed expression: notes what it mentions, and routes each value it builds
+//! through the budget.
+
+use std::collections::BTreeSet;
+use std::mem;
+
+use jaq_core::load::lex::StrPart;
+use jaq_core::load::parse::{BinaryOp, Pattern, Term};
+use jaq_core::ops::Math;
+use jaq_core::path::{Part, Path};
+
+#[derive(Default)]
+pub(super) struct Mentions<'s> {
+    pub(super) functions: BTreeSet<&'s str>,
+    pub(super) secrets: BTreeSet<&'s str>,
+}
+
+/// Guards `term`, and returns what it mentions.
+pub(super) fn guard<'s>(term: &mut Term<&'s str>) -> Mentions<'s> {
+    let mut mentions = Mentions::default();
+    walk(term, &mut |term| {
+        *term = guarded(mem::take(term), &mut mentions);
+    });
+    mentions
+}
+
+/// The functions that `term` calls.
+pub(super) fn calls<'s>(term: &mut Term<&'s str>) -> BTreeSet<&'s str> {
+    let mut mentions = Mentions::default();
+    walk(term, &mut |term| mentions.note(term));
+    mentions.functions
+}
+
+impl<'s> Mentions<'s> {
+    fn note(&mut self, term: &Term<&'s str>) {
+        match term {
+            Term::Call(name, _) | Term::Str(Some(name), _) => drop(self.functions.insert(name)),
+            Term::Path(head, Path(parts)) => {
+                if let Term::Var("$secrets") = **head
+                    && let Some((Part::Index(Term::Str(None, key)), _)) = parts.first()
+                    && let [StrPart::Str(name)] = key[..]
+                {
+                    self.secrets.insert(name);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn guarded<'s>(term: Term<&'s str>, mentions: &mut Mentions<'s>) -> Term<&'s str> {
+    let term = match term {
+        // Text times a number is allocated at once, so it must be checked beforehand.
+        Term::BinOp(left, BinaryOp::Math(Math::Mul), right) => {
+            Term::Call("times_", vec![*left, *right])
+        }
+        Term::BinOp(path, BinaryOp::UpdateMath(Math::Mul), by) => {
+            Term::Call("scale_", vec![*path, *by])
+        }
+        other => other,
+    };
+    mentions.note(&term);
+    let builds = match &term {
+        Term::Str(_, parts) => parts.iter().any(|part| matches!(part, StrPart::Term(_))),
+        Term::Call(name, _) => {
+            ["times_", "add", "join", "tojson", "tostring", "gsub", "sub"].contains(name)
+                || name.starts_with('@')
+        }
+        Term::BinOp(_, operator, _) => matches!(
+            operator,
+            BinaryOp::Math(_) | BinaryOp::Assign | BinaryOp::Update | BinaryOp::UpdateMath(_)
+        ),
+        Term::Arr(_) | Term::Obj(_) => true,
+        _ => false,
+    };
+    if builds {
+        Term::BinOp(term.into(), BinaryOp::Pipe(None), Term::Call("admit_", Vec::new()).into())
+    } else {
+        term
+    }
+}
+
+/// Visits every term, children first.
+fn walk<'s>(term: &mut Term<&'s str>, visit: &mut impl FnMut(&mut Term<&'s str>)) {
+    let mut children: Vec<&mut Term<&'s str>> = Vec::new();
+    match term {
+        Term::Id | Term::Recurse | Term::Num(_) | Term::Break(_) | Term::Var(_) => {}
+        Term::Str(_, parts) => children.extend(parts.iter_mut().filter_map(|part| match part {
+            StrPart::Term(term) => Some(term),
+            _ => None,
+        })),
+        Term::Arr(items) => children.extend(items.as_deref_mut()),
+        Term::Obj(entries) => children
+            .extend(entries.iter_mut().flat_map(|(key, value)| [key].into_iter().chain(value))),
+        Term::Neg(inner) | Term::Label(_, inner) => children.push(inner),
+        Term::BinOp(left, operator, right) => {
+            children.extend([&mut **left, &mut **right]);
+            if let BinaryOp::Pipe(Some(pattern)) = operator {
+                keys_of(pattern, &mut children);
+            }
+        }
+        Term::Fold(_, source, pattern, arguments) => {
+            children.extend([&mut **source].into_iter().chain(arguments));
+            keys_of(pattern, &mut children);
+        }
+        Term::TryCatch(body, handler) => {
+            children.extend([&mut **body].into_iter().chain(handler.as_deref_mut()))
+        }
+        Term::IfThenElse(arms, otherwise) => {
+            children.extend(
+                arms.iter_mut()
+                    .flat_map(|(condition, then)| [condition, then])
+                    .chain(otherwise.as_deref_mut()),
+            );
+        }
+        Term::Def(definitions, rest) => children.extend(
+            definitions.iter_mut().map(|definition| &mut definition.body).chain([&mut **rest]),
+        ),
+        Term::Call(_, arguments) => children.extend(arguments),
+        Term::Path(head, Path(parts)) => {
+            children.push(head);
+            for (part, _) in parts {
+                match part {
+                    Part::Index(index) => children.push(index),
+                    Part::Range(from, to) => children.extend(from.iter_mut().chain(to)),
+                }
+            }
+        }
+    }
+    for child in children {
+        walk(child, visit);
+    }
+    visit(term);
+}
+
+fn keys_of<'t, 's>(pattern: &'t mut Pattern<&'s str>, keys: &mut Vec<&'t mut Term<&'s str>>) {
+    match pattern {
+        Pattern::Var(_) => {}
+        Pattern::Arr(items) => items.iter_mut().for_each(|item| keys_of(item, keys)),
+        Pattern::Obj(entries) => {
+            for (key, inner) in entries {
+                keys.push(key);
+                keys_of(inner, keys);
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+use std::time::Duration;
+
+use httptask_data::{Finding, Problem, ProblemKind};
+
+use super::Outcome;
+use super::scope::Frame;
+use crate::definition::{Callee, Directive, HostCall, Task};
+use crate::jq::{self, Val};
+use crate::{Call, Host};
+
+impl<'a, H: Host> Frame<'a, H> {
+    pub(super) async fn call(
+        &self,
+        task: &Task,
+        callee: &'a Callee,
+        input: Val,
+        timeout: Option<Duration>,
+    ) -> Outcome {
+        match callee {
+            Callee::Host(call) => {
+                let output =
+                    self.run.host.call(self.evaluate(task, call, input, timeout)?).await.map_err(
+                        |mut problem| {
+                            problem.findings.iter_mut().for_each(|finding| call.relocate(finding));
+                            problem
+                        },
+                    )?;
+                Ok((jq::from_json(&output), Directive::Continue))
+            }
+            Callee::Function(name, arguments) => {
+                let input = match arguments {
+                    Some(arguments) => arguments.evaluate(input, self)?,
+                    None => input,
+                };
+                Box::pin(self.run.task(
+                    &self.run.workflow.definition.functions[name],
+                    self.inner(0),
+                    input,
+                ))
+                .await
+            }
+            Callee::Assert(assertion) => {
+                for condition in &assertion.that {
+                    if !condition.holds(&input, self)? {
+                        let detail = match &assertion.message {
+                            Some(message) => self.text(message, &input)?,
+                            None => format!("`{}` does not hold", condition.source),
+                        };
+                        let mut problem =
+                            Problem::new(ProblemKind::Validation, "An assertion failed")
+                                .with_detail(&detail);
+                        problem.findings.push(Finding::error(
+                            &*condition.pointer,
+                            format!("assertion failed: {detail}"),
+                        ));
+                        return Err(problem);
+                    }
+                }
+                Ok((input, Directive::Continue))
+            }
+        }
+    }
+
+    fn evaluate(
+        &self,
+        task: &Task,
+        call: &HostCall,
+        input: Val,
+        timeout: Option<Duration>,
+    ) -> Result<Call, Problem> {
+        let variables =
+            call.variables.iter().filter_map(|name| Some((name, jq::member(&input, name)?)));
+        let secrets = call
+            .secrets
+            .iter()
+            .chain(&call.connections)
+            .filter_map(|name| Some((name.clone(), self.run.secrets.get(name)?.clone())));
+        Ok(Call {
+            function: call.function.clone(),
+            variables: variables
+                .map(|(name, value)| Ok((name.clone(), jq::to_json(value)?)))
+                .collect::<Result<_, Problem>>()?,
+            arguments: jq::to_json(&call.arguments.evaluate(input, self)?)?,
+            computed: call.computed.clone(),
+            secrets: secrets.collect(),
+            key: self.key(),
+            timeout,
+            reference: task.reference.clone(),
+        })
+    }
+}
