@@ -1,1 +1,66 @@
-//! The HTTP task of httptask: declarative calls, Zendesk OAuth and stored connections.
+//! The HTTP task: arguments in, a response or a [`Problem`] out.
+//!
+//! A [`Task`] names one of the [`FUNCTIONS`] and gives its arguments as JSON. A [`Client`] checks
+//! them, prepares a [`Request`], and sends it.
+//!
+//! ```
+//! use httptask_plugin::{Client, Task};
+//! use serde_json::json;
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), httptask_plugin::Problem> {
+//! let mock = zendesk_mock::ZendeskMock::start().await;
+//! // Without `map`, the same calls go to Zendesk.
+//! let client = Client::new().map("*.zendesk.com", &mock.uri())?;
+//!
+//! let token = client.call(&Task::new("zendesk-token", json!({
+//!     "subdomain": "acme",
+//!     "grant_type": "client_credentials",
+//!     "client_id": "demo",
+//!     "client_secret": "demo-secret",
+//!     "scope": "read",
+//! }))).await?;
+//!
+//! let me = client.call(&Task::new("http", json!({
+//!     "method": "get",
+//!     "endpoint": {
+//!         "uri": "https://acme.zendesk.com/api/v2/users/me",
+//!         "authentication": { "bearer": { "token": token["access_token"] } },
+//!     },
+//! }))).await?;
+//! assert_eq!(me["user"]["role"], "admin");
+//! # Ok(())
+//! # }
+//! ```
+
+mod client;
+mod clock;
+mod connection;
+mod curl;
+mod delivery;
+mod hints;
+mod http;
+mod mask;
+mod oauth2;
+mod openapi;
+mod paginate;
+mod prepared;
+mod request;
+mod response;
+mod schema;
+mod task;
+mod token;
+mod transport;
+
+pub use httptask_data::{Finding, Problem, ProblemKind, Severity};
+
+pub use crate::client::Client;
+#[doc(hidden)]
+pub use crate::clock::Clock;
+pub use crate::connection::{Connection, Connections, Grant, Key, Store};
+pub use crate::mask::Masker;
+pub use crate::prepared::{Exchange, Prepared};
+pub use crate::request::Request;
+pub use crate::response::Response;
+pub use crate::schema::argument_schemas;
+pub use crate::task::{FUNCTIONS, Task, check};

@@ -1,0 +1,205 @@
+//! Spending a grant without losing it.
+//!
+//! A code or refresh token works once. So it is sent only under the connection's lock, only after
+//! the store has proved writable, and from a task of its own, which outlives a caller that is
+//! cancelled. The lock is released when the new tokens are durable, and not before.
+
+use std::time::Duration;
+
+use httptask_data::{Problem, ProblemKind};
+use secrecy::SecretString;
+use url::Url;
+
+use super::record::State;
+use super::store::Lock;
+use super::{Connections, Record};
+use crate::client::is_same;
+use crate::prepared::{Purpose, Redirects};
+use crate::token::{self, Issued};
+use crate::{Client, Exchange, Prepared, transport};
+
+/// Giving up on a reply may cost the grant, so it is awaited far longer than others.
+const PATIENCE: Duration = Duration::from_secs(300);
+const SAVE_ATTEMPTS: u32 = 6;
+
+impl Connections<'_> {
+    /// A live token of `name` to send to `url`, other than the one that the server has `rejected`.
+    pub(crate) async fn token_for(
+        self,
+        name: &str,
+        url: Option<&Url>,
+        rejected: Option<&SecretString>,
+    ) -> Result<SecretString, Problem> {
+        let store = self.store()?;
+        let usable = |record: &Record| {
+            let home = record.subdomain.url("/").origin();
+            if let Some(url) = url.filter(|url| url.origin() != home) {
+                let detail = format!(
+                    "its token goes to {} only, not to {}",
+                    home.ascii_serialization(),
+                    url.origin().ascii_serialization()
+                );
+                return Err(Problem::new(
+                    ProblemKind::Configuration,
+                    format!("The connection `{name}` is for another host"),
+                )
+                .with_detail(detail));
+            }
+            if record.is_dead() {
+                return Err(must_authorize(name, record));
+            }
+            Ok(record
+                .fresh_token(self.client.clock.now())
+                .filter(|token| !is_same(token, rejected))
+                .cloned())
+        };
+        if let Some(token) = usable(&self.existing(name, store.read(name).await?).await?)? {
+            return Ok(token);
+        }
+
+        // Whoever held the lock before may have renewed it.
+        let mut lock = store.lock(name).await?;
+        let record = self.existing(name, lock.read().await?).await?;
+        if let Some(token) = usable(&record)? {
+            return Ok(token);
+        }
+        let (client, owned_name, stale) = (self.client.clone(), name.to_owned(), record.clone());
+        match self.to_the_end(async move { renew(&client, &owned_name, stale, lock).await }).await {
+            Err(problem) if problem.reauthorize.is_none() || record.renewal().is_none() => {
+                // Renewal starts early, so the old token may carry this request through an outage.
+                record
+                    .unexpired_token(self.client.clock.now())
+                    .filter(|token| !is_same(token, rejected))
+                    .cloned()
+                    .ok_or(problem)
+            }
+            renewed => renewed,
+        }
+    }
+
+    /// Sends a token request, and stores a successful result as the connection `name`.
+    pub(crate) async fn save_exchange(
+        self,
+        name: &str,
+        record: &Record,
+        prepared: &Prepared,
+    ) -> Result<Exchange, Problem> {
+        let mut lock = self.store()?.lock(name).await?;
+        lock.probe().await?;
+        let (client, mut record, prepared) =
+            (self.client.clone(), record.clone(), prepared.clone());
+        self.to_the_end(async move {
+            let asked_at = client.clock.now();
+            let response =
+                client.deliver(&prepared.request, Redirects::Refuse, Some(PATIENCE)).await?;
+            if prepared.judge(&response).is_ok() {
+                record.accept(Issued::from(&response), asked_at);
+                save(&client, &mut lock, &record).await?;
+            }
+            Ok(Exchange { request: prepared.request, response })
+        })
+        .await
+    }
+
+    /// Runs `work` to its end even if the caller is dropped. [`Client::settle`] waits for it.
+    async fn to_the_end<T: Send + 'static>(
+        self,
+        work: impl Future<Output = Result<T, Problem>> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let unsaved = self.client.unsaved.clone().read_owned().await;
+        let task = tokio::spawn(async move {
+            let result = work.await;
+            drop(unsaved);
+            result
+        });
+        task.await.map_err(|error| {
+            Problem::new(ProblemKind::Runtime, "The token request was cut short")
+                .with_detail(error.to_string())
+        })?
+    }
+}
+
+async fn renew(
+    client: &Client,
+    name: &str,
+    mut record: Record,
+    mut lock: Lock,
+) -> Result<SecretString, Problem> {
+    let body = record.renewal().ok_or_else(|| must_authorize(name, &record))?;
+    let prepared = Prepared::new(
+        token::request(&record.subdomain, body),
+        Purpose::Token(None),
+        Redirects::Refuse,
+    );
+    // This write proves the store, and tells the next holder if no reply is ever saved.
+    let state_before = std::mem::replace(&mut record.state, State::Renewing);
+    lock.write(&record).await?;
+
+    let asked_at = client.clock.now();
+    let delivered = client.deliver(&prepared.request, Redirects::Refuse, Some(PATIENCE)).await;
+    let problem = match delivered
+        .and_then(|response| prepared.judge(&response).map(|()| Issued::from(&response)))
+    {
+        Ok(issued) => {
+            let token = issued.access_token.clone();
+            record.accept(issued, asked_at);
+            return save(client, &mut lock, &record).await.map(|()| token);
+        }
+        Err(problem) => problem,
+    };
+
+    let is_refusal = problem.response.is_some() && (400..500).contains(&problem.status);
+    let is_invalid_grant = problem
+        .response
+        .as_ref()
+        .is_some_and(|response| response["content"]["error"] == "invalid_grant");
+    if is_refusal && is_invalid_grant && record.spends_a_refresh_token() {
+        record.state = if state_before == State::Renewing { State::Lost } else { State::Refused };
+        lock.write(&record).await?;
+        let mut dead = must_authorize(name, &record);
+        dead.response.clone_from(&problem.response);
+        return Err(dead);
+    }
+    if is_refusal || transport::never_arrived(&problem) || !record.spends_a_refresh_token() {
+        record.state = state_before;
+        lock.write(&record).await?;
+    }
+    Err(problem.with_hint(format!("This happened while renewing the connection `{name}`. It is kept, and the next run tries again.")))
+}
+
+/// Saves tokens that exist nowhere else, and so does not give up at the first failure.
+async fn save(client: &Client, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
+    for attempt in 1..SAVE_ATTEMPTS {
+        if lock.write(record).await.is_ok() {
+            return Ok(());
+        }
+        client.clock.sleep(Duration::from_millis(250) * 2_u32.pow(attempt)).await;
+    }
+    lock.write(record).await.map_err(|problem| problem.with_hint("Zendesk issued new tokens, and they could not be saved. Mend the store, then authorize again."))
+}
+
+fn must_authorize(name: &str, record: &Record) -> Problem {
+    let cause = match record.state {
+        State::Lost => {
+            "an earlier refresh reached Zendesk, which replaced the refresh token, but its reply was lost before it could be saved"
+        }
+        State::Refused => {
+            "Zendesk refused its refresh token, which has expired, was revoked, or was used somewhere else"
+        }
+        State::Ready | State::Renewing => {
+            "its access token has ended, and Zendesk gave it no refresh token"
+        }
+    };
+    let mut problem = Problem::new(
+        ProblemKind::Authentication,
+        format!("The connection `{name}` must be authorized again"),
+    )
+    .with_detail(cause);
+    problem.reauthorize = Some(record.login_command(name));
+    if record.has_client_secret() {
+        problem = problem.with_hint(
+            "The client is confidential, so set HTTPTASK_SECRET_CLIENT_SECRET when you authorize.",
+        );
+    }
+    problem
+}

@@ -1,0 +1,71 @@
+//! A request as a curl command.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use secrecy::ExposeSecret;
+
+use crate::prepared::Bearer;
+use crate::{Masker, Request};
+
+/// Linux allows one argument 128 KiB.
+const LONGEST_ARGUMENT: usize = 100_000;
+
+pub(crate) fn command(
+    request: &Request,
+    bearer: Option<&Bearer>,
+    masker: Option<&Masker>,
+) -> String {
+    // Masking comes first: quoting would disguise a secret that holds a quote.
+    let mask = |text: &str| masker.map_or_else(|| text.to_owned(), |masker| masker.text(text));
+    let method = match request.method() {
+        "HEAD" => "--head".to_owned(),
+        method => format!("--request {}", quote(method)),
+    };
+    let mut lines =
+        vec![format!("curl --globoff --compressed {method} {}", quote(&mask(request.uri())))];
+    for (name, value) in request.headers() {
+        let header =
+            if value.is_empty() { format!("{name};") } else { format!("{name}: {}", mask(value)) };
+        lines.push(format!("--header {}", quote(&header)));
+    }
+    lines.extend(bearer.map(|bearer| match bearer {
+        Bearer::Connection { name, .. } => {
+            format!("--header \"authorization: Bearer $(httptask connection token {name})\"")
+        }
+        Bearer::Inline(_) => "--header \"authorization: Bearer $ACCESS_TOKEN\"".to_owned(),
+        Bearer::Fixed(token) => format!(
+            "--header {}",
+            quote(&mask(&format!("authorization: Bearer {}", token.expose_secret())))
+        ),
+    }));
+
+    if let Some(body) = request.body() {
+        let body = if masker.is_some() {
+            mask(&String::from_utf8_lossy(body)).into_bytes()
+        } else {
+            body.to_vec()
+        };
+        let fits_an_argument = |text: &&str| {
+            text.len() < LONGEST_ARGUMENT && !text.contains(|c: char| c.is_control() && c != '\n')
+        };
+        match str::from_utf8(&body).ok().filter(fits_an_argument) {
+            Some(text) => lines.push(format!("--data-raw {}", quote(text))),
+            None => {
+                lines[0].insert_str(
+                    0,
+                    &format!("printf %s {} | base64 -d | ", BASE64_STANDARD.encode(&body)),
+                );
+                lines.push("--data-binary @-".to_owned());
+            }
+        }
+    }
+    lines.join(" \\\n  ")
+}
+
+/// One word for a POSIX shell.
+pub(crate) fn quote(word: &str) -> String {
+    if !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:".contains(c)) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

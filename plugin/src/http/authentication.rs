@@ -1,0 +1,130 @@
+//! Authentication policies.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use httptask_data::Node;
+use serde_json::Value;
+
+use super::header_value;
+use crate::prepared::{Bearer, Prepared};
+use crate::task::Context;
+use crate::{connection, oauth2};
+
+pub(crate) enum Authentication {
+    /// The value of `Authorization`.
+    Header(String),
+    Bearer(Bearer),
+}
+
+impl Authentication {
+    pub(crate) fn apply(self, prepared: &mut Prepared) {
+        match self {
+            Self::Header(value) => prepared.request.headers.set_default("authorization", &value),
+            Self::Bearer(bearer) => prepared.bearer = Some(bearer),
+        }
+    }
+}
+
+pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authentication> {
+    let mut fields = node.fields()?;
+    let schemes = ["bearer", "basic", "oauth2", "digest", "oidc"];
+    let given: Vec<_> =
+        schemes.into_iter().filter_map(|scheme| Some((scheme, fields.optional(scheme)?))).collect();
+    let (scheme, policy) = match &given[..] {
+        [only] => only,
+        // A key that is none of these is reported as unknown.
+        [] if node
+            .value
+            .as_object()
+            .is_some_and(|map| map.values().any(|value| !value.is_null())) =>
+        {
+            return None;
+        }
+        _ => {
+            return node.refuse(
+                "an authentication policy has one scheme",
+                "give one of `bearer`, `basic` or `oauth2`",
+            );
+        }
+    };
+    if ["digest", "oidc"].contains(scheme) {
+        policy
+            .error(format!("`{scheme}` is in the specification, but httptask does not run it"))
+            .at_key()
+            .mend("use `bearer`, `basic` or `oauth2`");
+        return None;
+    }
+    if policy.value.get("use").is_none() {
+        return written_out(scheme, policy, context);
+    }
+
+    let named = policy.fields()?.required("use")?;
+    let name = named.text()?;
+    let secret = context.task.and_then(|task| task.secrets.get(&name));
+    // From the environment, a secret with several members comes as JSON text.
+    let parsed = secret
+        .and_then(Value::as_str)
+        .and_then(|text| serde_json::from_str(text).ok())
+        .filter(Value::is_object);
+    let secret = parsed.as_ref().or(secret).map(|value| named.standing_for(value));
+    if *scheme == "oauth2" {
+        let otherwise = secret.and_then(|secret| match secret.value {
+            Value::Object(_) => {
+                oauth2::read(&secret, context).map(|policy| Bearer::Inline(policy.into()))
+            }
+            _ => header_value(&secret).map(|token| Bearer::Fixed(token.into())),
+        });
+        return Some(Authentication::Bearer(Bearer::Connection {
+            name: connection::read_name(&named)?,
+            otherwise: otherwise.map(Box::new),
+        }));
+    }
+    match secret {
+        Some(secret) if secret.value.is_object() => written_out(scheme, &secret, context),
+        Some(secret) if *scheme == "bearer" => bearer(&secret),
+        Some(secret) => match secret.text()?.split_once(':') {
+            Some((username, password)) => Some(Authentication::Header(basic(username, password))),
+            None => secret.refuse(
+                format!("the secret `{name}` holds no user name and password"),
+                "make it `username:password`, or a map with those two keys",
+            ),
+        },
+        None if context.task.is_none() => None,
+        None => named.refuse(
+            format!("the secret `{name}` is not set"),
+            "set it in the environment or in a secrets file",
+        ),
+    }
+}
+
+fn written_out(scheme: &str, policy: &Node<'_>, context: Context<'_>) -> Option<Authentication> {
+    match scheme {
+        "bearer" => bearer(&policy.fields()?.required("token")?),
+        "basic" => {
+            let mut fields = policy.fields()?;
+            let [username, password] = ["username", "password"].map(|key| fields.required(key));
+            let (name, password) = (username.as_ref()?.text()?, password?.text()?);
+            if name.contains(':') {
+                return username?.refuse(
+                    "a user name cannot hold a colon (RFC 7617, section 2)",
+                    "put what follows it in `password`",
+                );
+            }
+            Some(Authentication::Header(basic(&name, &password)))
+        }
+        _ => oauth2::read(policy, context)
+            .map(|policy| Authentication::Bearer(Bearer::Inline(policy.into()))),
+    }
+}
+
+fn bearer(token: &Node<'_>) -> Option<Authentication> {
+    match header_value(token)? {
+        value if value.is_empty() => {
+            token.refuse("the token is empty", "check the secret or input that it comes from")
+        }
+        value => Some(Authentication::Header(format!("Bearer {value}"))),
+    }
+}
+
+pub(crate) fn basic(username: &str, password: &str) -> String {
+    format!("Basic {}", BASE64_STANDARD.encode(format!("{username}:{password}")))
+}

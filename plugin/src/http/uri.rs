@@ -1,0 +1,187 @@
+//! URIs: templates, and values that stay values in them.
+
+use httptask_data::{Node, kind_of};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::Value;
+use url::Url;
+
+use crate::task::Context;
+use crate::token::Subdomain;
+
+/// All but the unreserved characters of RFC 3986, section 2.3.
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+pub(crate) fn encode(text: &str) -> String {
+    utf8_percent_encode(text, RESERVED).to_string()
+}
+
+/// Reads a URL. One that is written out is a template; one that was computed is taken as it is.
+pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Url> {
+    let written = node.text()?;
+    let written = written.trim();
+    let is_absolute = ["http://", "https://"].iter().any(|scheme| {
+        written.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme))
+    });
+    if !is_absolute {
+        return node.refuse(
+            "the URL must start with `https://` or `http://`",
+            "write it whole, or compute it: ${ \"\\(.base)/path\" }",
+        );
+    }
+    if written.contains(|c: char| c.is_control() || c == '\\') {
+        return node.refuse(
+            "a URL cannot hold a line break, a tab or a backslash",
+            "remove it, or pass the value as a `{name}`",
+        );
+    }
+    let text = if context.is_computed(node) {
+        written.to_owned()
+    } else {
+        expand(node, written, context)?
+    };
+    let mut url = match Url::parse(&text) {
+        Ok(url) => url,
+        Err(error) => {
+            return node.refuse(
+                format!("not a URL: {error}"),
+                "write one like https://acme.zendesk.com/api/v2/users/me",
+            );
+        }
+    };
+    if url.authority().contains('@') {
+        return node.refuse(
+            "the URL holds a user name or password",
+            "move them to `authentication: { basic: ... }`",
+        );
+    }
+    if url.host_str() == Some("null.zendesk.com") {
+        return node.refuse(
+            "the subdomain in this URL is null",
+            "pass the input that it reads, such as -i subdomain=acme",
+        );
+    }
+    url.set_fragment(None);
+    Some(url)
+}
+
+/// Fills in each `{name}` (RFC 6570, simple expansion).
+fn expand(node: &Node<'_>, template: &str, context: Context<'_>) -> Option<String> {
+    let mut url = String::new();
+    let mut rest = template;
+    while let Some((literal, after)) = rest.split_once('{') {
+        let Some((name, after)) = after
+            .split_once('}')
+            .filter(|(name, _)| !name.is_empty() && !name.contains(['{', '"', ' ']))
+        else {
+            return node.refuse(
+                "a `{` in a URL must start a `{name}`",
+                "write `{name}` for a member of the input, or `%7B` for a brace",
+            );
+        };
+        url += literal;
+        let value = match context.task {
+            Some(task) => task.variables.get(name).unwrap_or(&Value::Null),
+            None => &Value::from(1),
+        };
+        match place(&url, value, after) {
+            Ok(text) => url += &text,
+            Err((cause, mend)) => {
+                return node.refuse(format!("`{{{name}}}` {cause}"), mend.replace("NAME", name));
+            }
+        }
+        rest = after;
+    }
+    Some(url + rest)
+}
+
+/// `value` as it may stand between `before` and `after`, or why it may not.
+fn place(before: &str, value: &Value, after: &str) -> Result<String, (String, &'static str)> {
+    let scalar = |value: &Value| match value {
+        Value::String(text) => Ok(text.clone()),
+        Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
+        Value::Null => {
+            Err(("is not in the task's input".to_owned(), "pass it, such as with -i NAME=..."))
+        }
+        _ => Err((format!("is {}", kind_of(value)), "pass text, a number or a boolean")),
+    };
+    let so_far = before.split_once("://").map_or(before, |(_, rest)| rest);
+    let to_come = after.split(['/', '?', '#']).next().unwrap_or_default();
+
+    if so_far.contains(['?', '#']) {
+        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        return Ok(items
+            .iter()
+            .map(|item| scalar(item).map(|text| encode(&text)))
+            .collect::<Result<Vec<_>, _>>()?
+            .join(","));
+    }
+    let text = scalar(value)?;
+    if let Some((_, segment)) = so_far.rsplit_once('/') {
+        // Servers and URL parsers resolve dot segments even when they are percent-encoded.
+        let only_dots = [segment, &text, to_come.split('{').next().unwrap_or_default()]
+            .concat()
+            .chars()
+            .all(|c| c == '.');
+        if text.is_empty() || (only_dots && segment.len() + text.len() <= 2) {
+            return Err((
+                format!("is {text:?}, which would change the path"),
+                "pass a value that names something",
+            ));
+        }
+        return Ok(encode(&text));
+    }
+
+    let host_to_come = to_come.split(':').next().unwrap_or_default();
+    let consists_of = |others: &str| {
+        !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || others.contains(c))
+    };
+    let fits = match (so_far, host_to_come) {
+        ("", ".zendesk.com") if let Some(subdomain) = Subdomain::parse(&text) => {
+            return Ok(subdomain.to_string());
+        }
+        // The author has left the whole host to the input.
+        ("", "") => consists_of("-.:"),
+        _ if so_far.ends_with(':') => text.parse::<u16>().is_ok(),
+        _ if host_to_come.contains('.') => consists_of("-"),
+        _ => return Err(("would lengthen the host's name".to_owned(), "put a `/` before it")),
+    };
+    if fits {
+        Ok(text)
+    } else {
+        Err(("would change the host".to_owned(), "pass one label of a host name, such as `acme`"))
+    }
+}
+
+/// A map as `name=value&...`. A list repeats its name, and a map inside gives `name[key]`.
+pub(crate) fn encode_pairs(node: &Node<'_>) -> Option<String> {
+    let mut pairs = Vec::new();
+    for (name, value) in node.entries()? {
+        push_pairs(name, &value, &mut pairs);
+    }
+    Some(pairs.join("&"))
+}
+
+fn push_pairs(name: &str, node: &Node<'_>, pairs: &mut Vec<String>) {
+    match node.value {
+        Value::Null => drop(node.error(format!("`{name}` has no value")).mend(
+            "pass the input that it reads; to leave it out when absent, write ${ .name // [] }",
+        )),
+        Value::Array(_) => node.one_or_many().iter().for_each(|item| push_pairs(name, item, pairs)),
+        Value::Object(_) => node
+            .entries()
+            .into_iter()
+            .flatten()
+            .for_each(|(key, value)| push_pairs(&format!("{name}[{key}]"), &value, pairs)),
+        _ => pairs.extend(node.text().map(|value| format!("{}={}", encode(name), encode(&value)))),
+    }
+}
+
+pub(crate) fn append_query(url: &mut Url, pairs: &str) {
+    if !pairs.is_empty() {
+        let query = url
+            .query()
+            .filter(|query| !query.is_empty())
+            .map_or_else(|| pairs.to_owned(), |query| format!("{query}&{pairs}"));
+        url.set_query(Some(&query));
+    }
+}

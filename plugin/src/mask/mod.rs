@@ -1,0 +1,144 @@
+//! Keeps secrets out of what is shown.
+
+mod names;
+mod search;
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde_json::Value;
+use url::form_urlencoded;
+
+use self::names::is_sensitive;
+use self::search::Secrets;
+
+const MASK: &str = "***";
+
+/// Learns secrets, and masks them wherever they turn up: plain, percent-encoded, JSON-escaped or
+/// in base64. Clones share what they know.
+///
+/// ```
+/// let masker = httptask_plugin::Masker::default();
+/// masker.learn("a+b#c=&:%");
+/// assert_eq!(masker.text("https://example.com/?key=a%2Bb%23c%3D%26%3A%25"), "https://example.com/?key=***");
+/// ```
+#[derive(Clone, Default)]
+pub struct Masker(Arc<Mutex<Secrets>>);
+
+impl Masker {
+    /// Learns one secret.
+    pub fn learn(&self, secret: &str) {
+        self.secrets().add(secret);
+    }
+
+    /// Learns every string and number in `value`.
+    pub fn learn_all(&self, value: &Value) {
+        match value {
+            Value::String(text) => {
+                self.learn(text);
+                if let Ok(members @ Value::Object(_)) = serde_json::from_str(text) {
+                    self.learn_from(&members);
+                }
+            }
+            Value::Number(number) => self.learn(&number.to_string()),
+            Value::Array(items) => items.iter().for_each(|item| self.learn_all(item)),
+            Value::Object(map) => map.values().for_each(|member| self.learn_all(member)),
+            Value::Null | Value::Bool(_) => {}
+        }
+    }
+
+    /// Learns the members of `value` whose names say that they are secret, such as `access_token`.
+    pub fn learn_from(&self, value: &Value) {
+        match value {
+            Value::Array(items) => items.iter().for_each(|item| self.learn_from(item)),
+            Value::Object(map) => {
+                for (name, member) in map {
+                    match member {
+                        Value::String(code) if name == "code" && map.contains_key("grant_type") => {
+                            self.learn_named("secret", code)
+                        }
+                        Value::String(text) => self.learn_named(name, text),
+                        Value::Number(number) if is_sensitive(name) => {
+                            self.learn(&number.to_string())
+                        }
+                        _ => self.learn_from(member),
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Learns what follows a secret's name in text that could not be parsed.
+    #[doc(hidden)]
+    pub fn learn_from_text(&self, text: &str) {
+        names::assignments(text).for_each(|(name, value)| self.learn_named(name, value));
+    }
+
+    pub(crate) fn learn_named(&self, name: &str, value: &str) {
+        let secret = is_sensitive(name).then(|| names::without_scheme(name, value));
+        if let Some(secret) = secret.filter(|secret| !names::is_placeholder(secret)) {
+            self.learn(secret);
+        }
+    }
+
+    pub(crate) fn learn_query(&self, query: &str) {
+        if query.contains("grant_type=") {
+            return self.learn_grant_query(query);
+        }
+        form_urlencoded::parse(query.as_bytes())
+            .for_each(|(name, value)| self.learn_named(&name, &value));
+    }
+
+    /// Learns from a query in which `code` is an authorization code.
+    pub(crate) fn learn_grant_query(&self, query: &str) {
+        form_urlencoded::parse(query.as_bytes()).for_each(|(name, value)| {
+            self.learn_named(if name == "code" { "secret" } else { &name }, &value)
+        });
+    }
+
+    /// `text` with each known secret replaced by `***`.
+    pub fn text(&self, text: &str) -> String {
+        let mut masked = String::with_capacity(text.len());
+        let mut end = 0;
+        for range in self.ranges(text) {
+            masked.extend([&text[end..range.start], MASK]);
+            end = range.end;
+        }
+        masked + &text[end..]
+    }
+
+    /// `value` with its secrets masked: those that are known, and those that their names give away.
+    pub fn value(&self, value: &Value) -> Value {
+        self.learn_from(value);
+        self.mask(value)
+    }
+
+    fn mask(&self, value: &Value) -> Value {
+        match value {
+            Value::String(text) => self.text(text).into(),
+            Value::Number(number) if self.text(&number.to_string()) == MASK => MASK.into(),
+            Value::Array(items) => items.iter().map(|item| self.mask(item)).collect(),
+            Value::Object(map) => {
+                map.iter().map(|(name, member)| (self.text(name), self.mask(member))).collect()
+            }
+            other => other.clone(),
+        }
+    }
+
+    /// Where the known secrets are in `text`, in order and apart.
+    #[doc(hidden)]
+    pub fn ranges(&self, text: &str) -> Vec<Range<usize>> {
+        self.secrets().find(text)
+    }
+
+    fn secrets(&self) -> MutexGuard<'_, Secrets> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl std::fmt::Debug for Masker {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Masker").finish_non_exhaustive()
+    }
+}

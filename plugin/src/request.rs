@@ -1,0 +1,139 @@
+use serde_json::{Map, Value, json};
+use url::Url;
+
+use crate::Masker;
+
+/// A request, exactly as it is sent.
+#[derive(Clone, PartialEq)]
+pub struct Request {
+    pub(crate) method: String,
+    pub(crate) url: Url,
+    pub(crate) headers: Headers,
+    pub(crate) body: Option<Vec<u8>>,
+}
+
+/// Names are in lower case, and may repeat.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Headers(pub(crate) Vec<(String, String)>);
+
+/// What every request has, unless its task says otherwise. They hold nothing private.
+pub(crate) const DEFAULT_HEADERS: [(&str, &str); 3] = [
+    ("accept", "application/json, */*;q=0.5"),
+    ("accept-encoding", "gzip, br"),
+    ("user-agent", concat!("httptask/", env!("CARGO_PKG_VERSION"))),
+];
+
+impl Request {
+    pub(crate) fn new(method: &str, url: Url, mut headers: Headers, body: Option<Vec<u8>>) -> Self {
+        for (name, value) in DEFAULT_HEADERS {
+            headers.set_default(name, value);
+        }
+        if body.is_none() && matches!(method, "POST" | "PUT" | "PATCH") {
+            // Some servers answer 411 without it.
+            headers.set_default("content-length", "0");
+        }
+        Self { method: method.to_owned(), url, headers, body }
+    }
+
+    /// In upper case.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// The whole URI, encoded.
+    pub fn uri(&self) -> &str {
+        self.url.as_str()
+    }
+
+    /// Names in lower case, and values.
+    pub fn headers(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.headers.iter()
+    }
+
+    /// The body's bytes.
+    pub fn body(&self) -> Option<&[u8]> {
+        self.body.as_deref()
+    }
+
+    /// `{method, uri, headers, body}`. A JSON body is parsed, and any other is text.
+    pub fn to_json(&self) -> Value {
+        json!({ "method": self.method, "uri": self.uri(), "headers": self.headers.to_json(), "body": self.content() })
+    }
+
+    pub(crate) fn content(&self) -> Value {
+        let Some(body) = &self.body else { return Value::Null };
+        let json = self
+            .headers
+            .get("content-type")
+            .filter(|kind| kind.contains("json"))
+            .and_then(|_| serde_json::from_slice(body).ok());
+        json.unwrap_or_else(|| String::from_utf8_lossy(body).into())
+    }
+
+    /// Whether sending it twice does no more than sending it once (RFC 9110, section 9.2.2).
+    pub(crate) fn has_idempotent_method(&self) -> bool {
+        matches!(self.method(), "GET" | "HEAD" | "PUT" | "DELETE" | "OPTIONS" | "TRACE")
+    }
+
+    /// Tells `masker` of the credentials in it.
+    pub(crate) fn teach(&self, masker: &Masker) {
+        self.headers.teach(masker);
+        masker.learn_query(self.url.query().unwrap_or_default());
+        if let Some(body) = self.body().filter(|_| {
+            self.headers.get("content-type").is_some_and(|kind| kind.contains("urlencoded"))
+        }) {
+            masker.learn_query(&String::from_utf8_lossy(body));
+        }
+    }
+}
+
+impl std::fmt::Debug for Request {
+    // All the rest may hold secrets.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Request")
+            .field("method", &self.method)
+            .field("host", &self.url.host_str())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Headers {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&str> {
+        self.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
+    pub(crate) fn set_default(&mut self, name: &str, value: &str) {
+        if self.get(name).is_none() {
+            self.0.push((name.to_owned(), value.to_owned()));
+        }
+    }
+
+    pub(crate) fn remove(&mut self, name: &str) {
+        self.0.retain(|(other, _)| other != name);
+    }
+
+    /// Repeats are joined with commas (RFC 9110, section 5.3), but cookies, which may hold
+    /// commas, with line breaks.
+    pub(crate) fn to_json(&self) -> Value {
+        let mut joined = Map::new();
+        for (name, value) in self.iter() {
+            match joined.get_mut(name) {
+                Some(Value::String(earlier)) => {
+                    earlier.extend([if name == "set-cookie" { "\n" } else { ", " }, value])
+                }
+                _ => drop(joined.insert(name.to_owned(), value.into())),
+            }
+        }
+        joined.into()
+    }
+
+    pub(crate) fn teach(&self, masker: &Masker) {
+        for (name, value) in self.iter() {
+            masker.learn_named(name, value);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+use std::fmt;
+
+use httptask_data::Node;
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+/// One DNS label under zendesk.com, so that a URL made from it can be nowhere else.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct Subdomain(String);
+
+impl Subdomain {
+    /// Takes `acme`, `Acme.zendesk.com` or `https://acme.zendesk.com/`.
+    pub(crate) fn parse(typed: &str) -> Option<Self> {
+        let typed = typed.trim().to_ascii_lowercase();
+        let label = match typed.strip_prefix("https://").or_else(|| typed.strip_prefix("http://")) {
+            Some(rest) => rest.split('/').next()?.strip_suffix(".zendesk.com")?,
+            None => typed.trim_end_matches('/').strip_suffix(".zendesk.com").unwrap_or(&typed),
+        };
+        let is_label = (1..=63).contains(&label.len())
+            && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+            && !label.starts_with('-')
+            && !label.ends_with('-')
+            // Such a label is Punycode, and need not be valid.
+            && !label.starts_with("xn--");
+        is_label.then(|| Self(label.to_owned()))
+    }
+
+    pub(crate) fn read(node: &Node<'_>) -> Option<Self> {
+        let typed = node.text()?;
+        Self::parse(&typed).or_else(|| {
+            node.refuse(
+                format!("{typed:?} is not a Zendesk subdomain"),
+                "write `acme` for acme.zendesk.com; a host-mapped domain has no token endpoint",
+            )
+        })
+    }
+
+    pub(crate) fn url(&self, path: &str) -> Url {
+        Url::parse(&format!("https://{self}.zendesk.com{path}"))
+            .expect("a label makes a valid host")
+    }
+}
+
+impl TryFrom<String> for Subdomain {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        Self::parse(&text).ok_or("not a subdomain")
+    }
+}
+
+impl fmt::Display for Subdomain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}

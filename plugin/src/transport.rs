@@ -1,0 +1,245 @@
+//! One request over the network: where it goes, TLS, proxies, and the size of the answer.
+
+use std::error::Error;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use httptask_data::{Problem, ProblemKind};
+use reqwest::{Certificate, Method};
+use url::{Host, Position, Url};
+
+use crate::request::Headers;
+use crate::{Clock, Request, Response};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const MAX_RESPONSE_BYTES: usize = 64 << 20;
+const NOT_CONNECTED: &str = "Could not connect";
+
+#[derive(Clone, Default)]
+pub(crate) struct Transport {
+    routes: Vec<Route>,
+    pub(crate) only_mapped_hosts: bool,
+    pool: Arc<Pool>,
+}
+
+#[derive(Clone)]
+struct Route {
+    /// A host, or `*.` and a domain; perhaps with a port.
+    pattern: String,
+    origin: Url,
+}
+
+/// Building a reqwest client costs more than a short run, so each kind is built when first needed.
+#[derive(Default)]
+struct Pool {
+    extra_roots: Vec<Certificate>,
+    clients: [[OnceLock<Result<reqwest::Client, Problem>>; 2]; 2],
+}
+
+impl Transport {
+    pub(crate) fn map(&mut self, pattern: &str, origin: &str) -> Result<(), Problem> {
+        let invalid = |detail: &str| {
+            Problem::new(ProblemKind::Configuration, format!("Cannot map `{pattern}`"))
+                .with_detail(detail)
+        };
+        let name = pattern.strip_prefix("*.").unwrap_or(pattern);
+        if name.is_empty() || name.contains(['/', '*', '@', ' ']) {
+            return Err(invalid("write a host, such as acme.zendesk.com or *.zendesk.com"));
+        }
+        let is_origin = |url: &Url| {
+            matches!(url.scheme(), "http" | "https")
+                && url[Position::BeforePath..] == *"/"
+                && !url.authority().contains('@')
+        };
+        let origin = Url::parse(origin).ok().filter(is_origin).ok_or_else(|| {
+            invalid("map it to an origin with no path, such as http://127.0.0.1:8080")
+        })?;
+        self.routes.push(Route { pattern: pattern.to_lowercase(), origin });
+        Ok(())
+    }
+
+    pub(crate) fn trust(&mut self, pem: &[u8]) -> Result<(), Problem> {
+        let roots = Certificate::from_pem_bundle(pem)
+            .ok()
+            .filter(|roots| !roots.is_empty())
+            .ok_or_else(|| {
+                Problem::new(ProblemKind::Configuration, "No certificate found")
+                    .with_detail("expected PEM, which starts with -----BEGIN CERTIFICATE-----")
+            })?;
+        self.pool = Arc::new(Pool {
+            extra_roots: [self.pool.extra_roots.clone(), roots].concat(),
+            ..Pool::default()
+        });
+        Ok(())
+    }
+
+    /// An exact host wins over a wildcard, and a later route over an earlier one.
+    fn route(&self, url: &Url) -> Option<&Route> {
+        let names = [url.host_str()?, &url[Position::BeforeHost..Position::AfterPort]];
+        let matching = self.routes.iter().filter(|route| match route.pattern.strip_prefix('*') {
+            Some(domain) => names.iter().any(|name| name.ends_with(domain)),
+            None => names.contains(&route.pattern.as_str()),
+        });
+        matching.max_by_key(|route| !route.pattern.starts_with('*'))
+    }
+
+    /// `request` as it goes out: to a mapped origin, it keeps its own `Host`.
+    pub(crate) fn address(&self, request: &Request) -> Request {
+        let mut addressed = request.clone();
+        if let Some(destination) = self.mapped(&request.url) {
+            addressed
+                .headers
+                .set_default("host", &request.url[Position::BeforeHost..Position::AfterPort]);
+            addressed.url = destination;
+        }
+        addressed
+    }
+
+    pub(crate) fn mapped(&self, url: &Url) -> Option<Url> {
+        self.route(url).map(|route| at_origin(url, &route.origin))
+    }
+
+    /// `url` if it is on the origin of `home`. A mapped server may name itself by its own address.
+    pub(crate) fn on_same_origin(&self, url: &Url, home: &Url) -> Option<Url> {
+        let is_mapped_home =
+            self.route(home).is_some_and(|route| route.origin.origin() == url.origin());
+        (url.origin() == home.origin() || is_mapped_home).then(|| at_origin(url, home))
+    }
+
+    pub(crate) async fn send(
+        &self,
+        request: &Request,
+        limit: Duration,
+        clock: &dyn Clock,
+    ) -> Result<Response, Problem> {
+        let route = self.route(&request.url);
+        let host = request.url.host_str().unwrap_or_default();
+        if self.only_mapped_hosts && route.is_none() {
+            return Err(Problem::new(
+                ProblemKind::Configuration,
+                format!("The host {host} is out of reach under the mock"),
+            )
+            .with_hint(format!(
+                "Give it a `stub` step in a test, or send it somewhere with --map {host}=URL."
+            )));
+        }
+        let Request { method, url, headers, body } = self.address(request);
+        let client =
+            self.pool.client(url.scheme() == "https", route.is_some() && is_loopback(&url))?;
+        let method = Method::from_bytes(method.as_bytes())
+            .map_err(|error| Problem::new(ProblemKind::Configuration, error.to_string()))?;
+        let mut builder = client.request(method, url).timeout(limit);
+        for (name, value) in headers.0 {
+            builder = builder.header(name, value);
+        }
+        if let Some(body) = body {
+            builder = builder.body(body);
+        }
+
+        let failed = |error| explain(error, host, limit);
+        let mut response = builder.send().await.map_err(failed)?;
+        let status = response.status().as_u16();
+        let headers = response.headers().iter().map(|(name, value)| {
+            (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())
+        });
+        let headers = Headers(headers.collect());
+        let mut body = Vec::new();
+        loop {
+            match response.chunk().await {
+                Ok(Some(chunk)) if body.len() + chunk.len() > MAX_RESPONSE_BYTES => {
+                    let detail = format!(
+                        "{host} answered {status} with more than {} MiB after decompression",
+                        MAX_RESPONSE_BYTES >> 20
+                    );
+                    return Err(Problem::new(
+                        ProblemKind::Communication,
+                        "The response is too large",
+                    )
+                    .with_detail(detail));
+                }
+                Ok(Some(chunk)) => body.extend_from_slice(&chunk),
+                // A broken error page must not hide its status.
+                Err(error) if status < 400 => return Err(failed(error)),
+                Ok(None) | Err(_) => return Ok(Response::new(status, headers, body, clock.now())),
+            }
+        }
+    }
+}
+
+impl Pool {
+    fn client(&self, needs_tls: bool, skips_proxy: bool) -> Result<&reqwest::Client, Problem> {
+        let client =
+            self.clients[usize::from(needs_tls)][usize::from(skips_proxy)].get_or_init(|| {
+                let mut builder = reqwest::Client::builder()
+                    .redirect(reqwest::redirect::Policy::none())
+                    .retry(reqwest::retry::never())
+                    .connect_timeout(CONNECT_TIMEOUT);
+                if skips_proxy {
+                    builder = builder.no_proxy();
+                }
+                // Reading the system's roots is the costly part.
+                let roots = self.extra_roots.clone();
+                builder = if needs_tls {
+                    builder.tls_certs_merge(roots)
+                } else {
+                    builder.tls_certs_only(roots)
+                };
+                builder.build().map_err(|error| {
+                    Problem::new(ProblemKind::Configuration, "Could not set up TLS")
+                        .with_detail(causes(&error))
+                })
+            });
+        client.as_ref().map_err(Problem::clone)
+    }
+}
+
+/// Whether the request is known not to have reached the server.
+pub(crate) fn never_arrived(problem: &Problem) -> bool {
+    problem.title.as_deref() == Some(NOT_CONNECTED)
+}
+
+fn at_origin(url: &Url, origin: &Url) -> Url {
+    let mut moved = origin.clone();
+    moved.set_path(url.path());
+    moved.set_query(url.query());
+    moved
+}
+
+fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.is_loopback(),
+        host => host == Some(Host::Domain("localhost")),
+    }
+}
+
+fn explain(error: reqwest::Error, host: &str, limit: Duration) -> Problem {
+    // The URL may hold a secret.
+    let error = error.without_url();
+    let cause = error.source().map_or_else(|| error.to_string(), causes);
+    if error.is_connect() {
+        let problem = Problem::new(ProblemKind::Communication, NOT_CONNECTED)
+            .with_detail(format!("{host}: {cause}"));
+        return if cause.contains("certificate") {
+            problem.with_hint(
+                "If the server has its own certificate authority, trust it with --cacert FILE.",
+            )
+        } else {
+            problem
+        };
+    }
+    if error.is_timeout() {
+        return Problem::new(ProblemKind::Timeout, "The request timed out")
+            .with_detail(format!("{host} did not answer within {limit:?}"))
+            .with_hint("A `timeout` on the task allows it longer.");
+    }
+    Problem::new(ProblemKind::Communication, "No complete response arrived")
+        .with_detail(format!("{host}: {cause}"))
+        .with_hint("The request may have taken effect, so it was not sent again.")
+}
+
+/// An error and all that led to it.
+pub(crate) fn causes(error: &(dyn Error + 'static)) -> String {
+    let chain = std::iter::successors(Some(error), |error| (*error).source());
+    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
+}
