@@ -1,2 +1,5 @@
-//! x
-fn main(){}
+//! The `httptask` command.
+
+fn main() -> std::process::ExitCode {
+    httptask::main()
+}

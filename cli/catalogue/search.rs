@@ -1,0 +1,165 @@
+//! Ranks operations for a few words.
+
+use std::collections::HashMap;
+
+use httptask_data::openapi::items;
+
+use super::Entry;
+
+const FILLERS: [&str; 14] =
+    ["a", "an", "the", "of", "for", "to", "in", "on", "by", "my", "all", "and", "api", "v2"];
+
+/// The first of each group is the word that API descriptions prefer.
+const SYNONYMS: [&[&str]; 6] = [
+    &["show", "get", "fetch", "read", "view"],
+    &["list", "get", "fetch"],
+    &["create", "add", "new", "make", "open"],
+    &["update", "edit", "change", "modify"],
+    &["delete", "remove", "destroy"],
+    &["current", "me", "self", "whoami"],
+];
+
+pub(crate) struct Index {
+    /// For each word, the operations that have it, and its weight in each.
+    postings: HashMap<String, HashMap<usize, f64>>,
+    /// The words of each operation's id, and of its summary.
+    titles: Vec<[Vec<String>; 2]>,
+    path_lengths: Vec<usize>,
+}
+
+impl Index {
+    pub(crate) fn of(entries: &[Entry<'_>]) -> Self {
+        let mut postings: HashMap<String, HashMap<usize, f64>> = HashMap::new();
+        let mut titles = Vec::new();
+        for (index, Entry { operation, .. }) in entries.iter().enumerate() {
+            let tags: Vec<_> =
+                items(&operation.definition["tags"]).filter_map(|tag| tag.as_str()).collect();
+            // Further on, a description is examples and limits, and mentions everything.
+            let description = operation.text("description");
+            let description = &description[..description.floor_char_boundary(600)];
+            let (id, summary) = (operation.id.as_str(), operation.text("summary"));
+            for (text, weight) in [
+                (id, 3.0),
+                (summary, 3.0),
+                (operation.path, 2.0),
+                (operation.method, 1.5),
+                (&tags.join(" "), 1.5),
+                (description, 0.7),
+            ] {
+                for word in words(text) {
+                    let best = postings.entry(word).or_default().entry(index).or_default();
+                    *best = best.max(weight);
+                }
+            }
+            titles.push([id, summary].map(|text| words(text).collect()));
+        }
+        Self {
+            postings,
+            titles,
+            path_lengths: entries.iter().map(|entry| entry.operation.path.len()).collect(),
+        }
+    }
+
+    /// The indices of the operations that match, best first.
+    pub(crate) fn search(&self, query: &str) -> Vec<usize> {
+        const MAX_WORDS: usize = 16;
+        let query: Vec<_> = words(query).take(MAX_WORDS).map(|word| self.readings(&word)).collect();
+        let likeness = |word: &String| {
+            query
+                .iter()
+                .flatten()
+                .filter(|(reading, _)| reading == word)
+                .map(|(_, likeness)| *likeness)
+                .fold(0.0, f64::max)
+        };
+        let mut scored = Vec::new();
+        for (index, titles) in self.titles.iter().enumerate() {
+            let weight = |(word, likeness): &(&str, f64)| {
+                self.postings[*word].get(&index).map_or(0.0, |weight| weight * likeness)
+            };
+            let weights: Vec<_> = query
+                .iter()
+                .map(|readings| readings.iter().map(weight).fold(0.0, f64::max))
+                .filter(|weight| *weight > 0.0)
+                .collect();
+            if weights.is_empty() || 2 * weights.len() < query.len() {
+                continue;
+            }
+            // "Create Ticket" is a better answer to "create ticket" than "Create Ticket Field" is.
+            let [by_id, by_summary] = titles
+                .each_ref()
+                .map(|title| title.iter().map(likeness).sum::<f64>() / title.len().max(1) as f64);
+            let score = weights.iter().sum::<f64>()
+                + weights.len() as f64
+                + 2.0 * by_id.max(by_summary)
+                + by_id.min(by_summary);
+            scored.push((score, index));
+        }
+        scored.sort_by(|(one, left), (other, right)| {
+            other.total_cmp(one).then(self.path_lengths[*left].cmp(&self.path_lengths[*right]))
+        });
+        scored.into_iter().map(|(_, index)| index).collect()
+    }
+
+    /// The known words that `word` may mean, each with how likely that is.
+    fn readings(&self, word: &str) -> Vec<(&str, f64)> {
+        let is_known = self
+            .postings
+            .get(word)
+            .is_some_and(|weights| weights.values().any(|weight| *weight > 1.0));
+        let likeness = |known: &str| {
+            let tolerance = if word.len() >= 8 { 2 } else { usize::from(word.len() >= 3) };
+            match () {
+                () if known == word => Some(1.0),
+                () if SYNONYMS.iter().any(|group| group.contains(&word) && group[0] == known) => {
+                    Some(0.9)
+                }
+                () if is_known => None,
+                () if known.len().abs_diff(word.len()) <= tolerance
+                    && strsim::osa_distance(known, word) <= tolerance =>
+                {
+                    Some(0.8)
+                }
+                () => (word.len() >= 2 && known.starts_with(word)).then_some(0.7),
+            }
+        };
+        self.postings.keys().filter_map(|known| Some((known.as_str(), likeness(known)?))).collect()
+    }
+}
+
+/// The words of prose, of a path or of a `camelCase` id, in lower case and in the singular.
+fn words(text: &str) -> impl Iterator<Item = String> {
+    text.split(|c: char| !c.is_alphanumeric())
+        .flat_map(split_camel_case)
+        .map(str::to_lowercase)
+        .filter(|word| !FILLERS.contains(&word.as_str()))
+        .map(singular)
+}
+
+fn split_camel_case(mut word: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let bytes = word.as_bytes();
+        let starts_a_word = |at: &usize| {
+            // The capitals of `SLAPolicy` part before the `P`, but those of `OAuth` do not part.
+            let ends_an_acronym = *at > 1 && bytes.get(at + 1).is_some_and(u8::is_ascii_lowercase);
+            bytes[*at].is_ascii_uppercase()
+                && (!bytes[at - 1].is_ascii_uppercase() || ends_an_acronym)
+        };
+        let (first, rest) =
+            word.split_at((1..bytes.len()).find(starts_a_word).unwrap_or(bytes.len()));
+        word = rest;
+        (!first.is_empty()).then_some(first)
+    })
+}
+
+fn singular(mut word: String) -> String {
+    let ends = |endings: &[&str]| endings.iter().any(|ending| word.ends_with(ending));
+    if word.len() > 4 && ends(&["ies"]) {
+        word.replace_range(word.len() - 3.., "y");
+    } else if ends(&["sses", "ches", "shes", "xes", "tuses"]) {
+        word.truncate(word.len() - 2);
+    } else if word.len() > 2 && ends(&["s"]) && !ends(&["ss", "us"]) {
+        word.pop();
+    }
+    word
+}

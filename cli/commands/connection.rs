@@ -1,0 +1,210 @@
+use std::time::SystemTime;
+
+use clap::Subcommand;
+use httptask_plugin::{Client, Grant, Problem};
+use serde_json::{Value, json};
+
+use super::login::Login;
+use crate::console::{Console, STRONG, printable};
+use crate::error::Error;
+use crate::interrupt;
+use crate::network::NetworkOptions;
+use crate::secrets::SecretOptions;
+
+#[derive(clap::Args)]
+pub(crate) struct Connection {
+    #[command(subcommand)]
+    action: Action,
+    #[command(flatten)]
+    network: NetworkOptions,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Authorize in a browser, and store the grant. A confidential client needs the secret `client_secret`
+    Login(Login),
+    /// Store the grant in the secret `refresh_token`, or else client credentials. Both use the secret `client_secret`
+    Add {
+        #[command(flatten)]
+        account: Account,
+        /// The scope, such as `read` or `tickets:read users:read`. Client credentials need one
+        #[arg(long, num_args = 1..)]
+        scope: Vec<String>,
+        /// Replace a connection of this name
+        #[arg(long)]
+        force: bool,
+    },
+    /// List the connections, without their secrets
+    List {
+        /// Print them as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print a live access token, for curl and scripts
+    Token {
+        /// The connection
+        name: String,
+    },
+    /// Get a new access token now
+    Refresh {
+        /// The connection
+        name: String,
+    },
+    /// Revoke the grant at Zendesk, and remove the connection
+    Revoke {
+        /// The connection
+        name: String,
+        /// Only remove it from the store, and send nothing
+        #[arg(long)]
+        forget: bool,
+    },
+}
+
+/// Whose grant it is.
+#[derive(clap::Args)]
+pub(super) struct Account {
+    /// The connection's name, for `oauth2: { use: NAME }`
+    pub(super) name: String,
+    /// `acme`, for acme.zendesk.com
+    #[arg(long)]
+    pub(super) subdomain: String,
+    /// The OAuth client's identifier
+    #[arg(long, value_name = "ID")]
+    pub(super) client_id: String,
+    /// Take a scope that looks like a mistake
+    #[arg(long)]
+    pub(super) allow_unknown_scopes: bool,
+    #[command(flatten)]
+    pub(super) secrets: SecretOptions,
+}
+
+impl Connection {
+    pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
+        let client = self.network.client(console)?;
+        interrupt::guarded(&client, console, self.action.run(&client, console)).await.map_err(
+            |error| match error {
+                Error::Problem { problem, source, .. } => {
+                    Error::Problem { problem, source, has_sent: client.has_sent() }
+                }
+                other => other,
+            },
+        )
+    }
+}
+
+impl Action {
+    async fn run(self, client: &Client, console: &Console) -> Result<(), Error> {
+        let connections = client.connections();
+        match self {
+            Self::Login(login) => login.run(client, console).await?,
+            Self::Add { account, scope, force } => {
+                add(client, console, account, &scope, force).await?
+            }
+            Self::List { json } => list(client, console, json).await?,
+            // Printing it is what was asked for.
+            Self::Token { name } => console.out_verbatim(&connections.access_token(&name).await?),
+            Self::Refresh { name } => connections
+                .refresh(&name)
+                .await
+                .map(|()| console.err(&format!("Refreshed `{name}`.")))?,
+            Self::Revoke { name, forget: false } => connections
+                .revoke(&name)
+                .await
+                .map(|()| console.err(&format!("Revoked and removed `{name}`.")))?,
+            Self::Revoke { name, forget: true } => connections
+                .forget(&name)
+                .await
+                .map(|()| console.err(&format!("Removed `{name}`. Its grant was not revoked.")))?,
+        }
+        Ok(())
+    }
+}
+
+async fn add(
+    client: &Client,
+    console: &Console,
+    account: Account,
+    scope: &[String],
+    force: bool,
+) -> Result<(), Error> {
+    let secrets = account.secrets.read(console)?;
+    let name = &account.name;
+    let mut grant = Grant::default();
+    grant.subdomain = account.subdomain;
+    grant.client_id = account.client_id;
+    grant.client_secret = secrets.text("client_secret");
+    grant.refresh_token = secrets.text("refresh_token");
+    grant.scope = (!scope.is_empty()).then(|| scope.join(" "));
+    grant.allow_unknown_scopes = account.allow_unknown_scopes;
+    match client.connections().add(name, &grant, force).await? {
+        Some(warnings) => {
+            warnings.iter().for_each(|warning| console.warn(&warning.to_string()));
+            let kind = if grant.refresh_token.is_some() {
+                "a refresh token"
+            } else {
+                "client credentials"
+            };
+            console.err(&format!(
+                "Stored `{name}` with {kind}. It gets a token when it is first used."
+            ));
+        }
+        // A job may run this every time, so it is no failure.
+        None => console.note(&format!(
+            "the connection `{name}` exists already and was kept; --force replaces it"
+        )),
+    }
+    Ok(())
+}
+
+async fn list(client: &Client, console: &Console, as_json: bool) -> Result<(), Error> {
+    const COLUMNS: [&str; 6] = ["name", "subdomain", "client_id", "grant", "status", "scope"];
+    let time = |time: Option<SystemTime>| {
+        time.and_then(|time| jiff::Timestamp::try_from(time).ok()).map(|time| format!("{time:.0}"))
+    };
+    let mut rows = Vec::new();
+    let mut unreadable: Vec<Problem> = Vec::new();
+    for name in client.connections().names().await? {
+        match client.connections().get(&name).await {
+            Err(problem) => unreadable.push(problem),
+            Ok(None) => {}
+            Ok(Some(connection)) => rows.push(json!({
+                "name": name,
+                "subdomain": connection.subdomain,
+                "client_id": connection.client_id,
+                "grant": connection.grant,
+                "status": if connection.needs_authorization { "needs authorization" } else { "ready" },
+                "scope": connection.scope,
+                "expires_at": time(connection.expires_at),
+                "refresh_token_expires_at": time(connection.refresh_token_expires_at),
+            })),
+        }
+    }
+
+    if as_json {
+        console.out_json(&Value::from(rows));
+    } else if !rows.is_empty() {
+        let cells = rows
+            .iter()
+            .map(|row| COLUMNS.map(|column| printable(row[column].as_str().unwrap_or("-"))));
+        let table: Vec<_> = [COLUMNS.map(str::to_uppercase)].into_iter().chain(cells).collect();
+        let width =
+            |column: usize| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        for (index, row) in table.iter().enumerate() {
+            let line: String = row
+                .iter()
+                .enumerate()
+                .map(|(column, cell)| format!("{cell:0$}  ", width(column)))
+                .collect();
+            console.out(&if index == 0 {
+                format!("{STRONG}{}{STRONG:#}", line.trim_end())
+            } else {
+                line.trim_end().to_owned()
+            });
+        }
+    } else if unreadable.is_empty() {
+        console.note("there are no connections; `httptask connection login` makes one");
+    }
+    let last = unreadable.pop();
+    unreadable.into_iter().for_each(|problem| console.report(&problem.into()));
+    last.map_or(Ok(()), |problem| Err(problem.into()))
+}

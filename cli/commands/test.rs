@@ -1,0 +1,82 @@
+use std::path::PathBuf;
+
+use httptask_data::yaml;
+
+use crate::console::Console;
+use crate::discovery;
+use crate::error::{BAD_USAGE, Error, FAILED};
+use crate::network::NetworkOptions;
+use crate::source::Source;
+use crate::testing::{ENDINGS, Loader, Report, Runner};
+
+#[derive(clap::Args)]
+pub(crate) struct Test {
+    /// Test files, or folders to look for *.test.yaml in
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Run only the cases whose name or file contains TEXT
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
+    #[command(flatten)]
+    network: NetworkOptions,
+}
+
+impl Test {
+    pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
+        let console = console.annotating_in_ci();
+        let mut report = Report::new(&console);
+        let result = self.run_cases(&console, &mut report).await;
+        // Written whatever happened, so that CI never shows the report of an earlier run.
+        if let Err(error) = &result {
+            report.could_not_run(error);
+        }
+        self.junit.as_deref().map(|path| report.write_junit(path)).transpose()?;
+        result?;
+        if report.summarize() { Ok(()) } else { Err(Error::Reported(FAILED)) }
+    }
+
+    async fn run_cases(&self, console: &Console, report: &mut Report) -> Result<(), Error> {
+        let mut loader = Loader::default();
+        let found = discovery::files(&self.paths, &ENDINGS)?;
+        let files: Vec<_> = found
+            .iter()
+            .filter_map(|found| {
+                loader.test_file(
+                    Source::read(&found.path).and_then(|source| source.parse(yaml::parse)),
+                )
+            })
+            .collect();
+        loader.complaints.iter().for_each(|complaint| console.report(complaint));
+        if loader.tally().0 > 0 {
+            loader.complaints.iter().for_each(|complaint| report.could_not_run(complaint));
+            return Err(Error::Reported(BAD_USAGE));
+        }
+
+        let filter = self.filter.as_deref().unwrap_or_default().to_lowercase();
+        let cases = files.iter().flat_map(|file| file.cases.iter().map(move |case| (file, case)));
+        let cases: Vec<_> = cases
+            .filter(|(file, case)| {
+                [&file.source.name, &case.name]
+                    .iter()
+                    .any(|name| name.to_lowercase().contains(&filter))
+            })
+            .collect();
+        if cases.is_empty() {
+            let mend = if files.is_empty() {
+                "Test files end in .test.yaml."
+            } else {
+                "No case's name or file contains the text of --filter."
+            };
+            return Err(Error::usage("no tests were found", mend));
+        }
+
+        let runner = Runner::start(&self.network, console).await?;
+        for (file, case) in cases {
+            report.add(file, case, runner.run(file, case).await);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,123 @@
+use serde_json::Value;
+
+use super::run::Setting;
+use crate::console::{BAD, Console, DOUBTFUL, FAINT, GOOD, NAME, STRONG, printable};
+use crate::error::Error;
+use crate::interrupt;
+use crate::trial::{Plan, Trial};
+
+#[derive(clap::Args)]
+pub(crate) struct TestRequest {
+    #[command(flatten)]
+    setting: Setting,
+    /// The task to send, which gets the input as its own [default: the first call]
+    #[arg(long, value_name = "NAME")]
+    task: Option<String>,
+    /// Show the request, and send nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Print the request as a curl command, and send nothing
+    #[arg(long, conflicts_with = "json")]
+    curl: bool,
+    /// Print {request, response, hints} as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl TestRequest {
+    pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
+        let tried = async {
+            let (file, input, secrets, world) = self.setting.open(console).await?;
+            let plan = Plan {
+                file: &file,
+                task: self.task.as_deref(),
+                input: &input,
+                secrets,
+                sends: !self.dry_run && !self.curl,
+            };
+            let trial =
+                interrupt::guarded(world.client(), console, world.try_out(plan, console)).await?;
+            trial.note.iter().for_each(|note| console.note(note));
+            console.report(&Error::Mistakes(file.source.clone(), trial.warnings.clone()));
+            Ok((trial, Some(world)))
+        };
+        let (trial, world) = tried
+            .await
+            .unwrap_or_else(|error| (Trial { error: Some(error), ..Trial::default() }, None));
+
+        match (&trial.prepared, world) {
+            _ if self.json => console.out_json(&trial.to_json()),
+            (Some(prepared), Some(world)) if self.curl => {
+                console.out_verbatim(&world.client().curl(prepared, console.reveal))
+            }
+            (Some(_), _) => console.out(&draw(&trial, console)),
+            (None, _) => {}
+        }
+        match trial.error {
+            // The response and the hints are on the screen already.
+            Some(Error::Problem { mut problem, source, has_sent }) if trial.exchange.is_some() => {
+                problem.response = None;
+                problem.hints.clear();
+                Err(Error::Problem { problem, source, has_sent })
+            }
+            error => error.map_or(Ok(()), Err),
+        }
+    }
+}
+
+fn draw(trial: &Trial, console: &Console) -> String {
+    let shown = console.clean_value(&trial.to_json());
+    let text = |value: &Value| printable(value.as_str().unwrap_or_default());
+    let request = &shown["request"];
+    let mut parts = vec![message(
+        format!("{STRONG}{} {}{STRONG:#}", text(&request["method"]), text(&request["uri"])),
+        &request["headers"],
+        &request["body"],
+    )];
+    if let Some(exchange) = &trial.exchange {
+        let style = if trial.error.is_none() { GOOD } else { BAD };
+        let status = format!(
+            "{style}{}{style:#} {FAINT}in {:.1} ms{FAINT:#}",
+            exchange.response.status_line(),
+            trial.elapsed.as_secs_f64() * 1000.0
+        );
+        parts.push(message(status, &shown["response"]["headers"], &shown["response"]["content"]));
+        let hints: Vec<_> = trial
+            .hints()
+            .iter()
+            .map(|hint| format!("{DOUBTFUL}hint{DOUBTFUL:#}: {}", console.clean(hint)))
+            .collect();
+        parts.extend((!hints.is_empty()).then(|| hints.join("\n")));
+    }
+    parts.join("\n\n")
+}
+
+fn message(first_line: String, headers: &Value, body: &Value) -> String {
+    let mut lines = vec![first_line];
+    for (name, values) in headers.as_object().into_iter().flatten() {
+        lines.extend(
+            values
+                .as_str()
+                .unwrap_or_default()
+                .split('\n')
+                .map(|value| format!("{NAME}{}{NAME:#}: {}", printable(name), printable(value))),
+        );
+    }
+    match body {
+        Value::Null => {}
+        Value::String(text) => lines.extend([String::new(), printable(text.trim_end())]),
+        json => lines.extend([String::new(), highlight(&printable(&format!("{json:#}")))]),
+    }
+    lines.join("\n")
+}
+
+/// Colours the keys of pretty-printed JSON.
+fn highlight(json: &str) -> String {
+    let lines = json.lines().map(|line| {
+        match line.split_once("\": ").filter(|(key, _)| !key.ends_with('\\')) {
+            Some((key, value)) => format!("{NAME}{key}\"{NAME:#}: {value}"),
+            None => line.to_owned(),
+        }
+    });
+    lines.collect::<Vec<_>>().join("\n")
+}

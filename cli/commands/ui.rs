@@ -1,0 +1,74 @@
+use std::io::IsTerminal;
+use std::net::Ipv4Addr;
+use std::path::PathBuf;
+
+use tokio::net::TcpListener;
+
+use crate::catalogue::{CatalogueOptions, Index};
+use crate::console::Console;
+use crate::error::Error;
+use crate::secrets::SecretOptions;
+use crate::trial::World;
+use crate::ui::{Api, Server};
+use crate::{interrupt, loopback};
+
+#[derive(clap::Args)]
+pub(crate) struct Ui {
+    /// The workflow that "Add to workflow" appends to. Without it, the page writes nothing
+    file: Option<PathBuf>,
+    /// The port on 127.0.0.1 [default: any free one]
+    #[arg(long, default_value_t = 0, hide_default_value = true)]
+    port: u16,
+    /// Only print the page's URL
+    #[arg(long)]
+    no_browser: bool,
+    #[command(flatten)]
+    secrets: SecretOptions,
+    #[command(flatten)]
+    catalogue: CatalogueOptions,
+}
+
+impl Ui {
+    pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
+        let secrets = self.secrets.read(console)?;
+        // It is needed until the process ends.
+        let catalogue = Box::leak(Box::new(self.catalogue.load(console).await?));
+        let entries = super::catalogue::entries(catalogue, console);
+        let network = self.catalogue.network;
+        let client = network.client(console)?;
+        let api = Api {
+            index: Index::of(&entries),
+            entries,
+            file: self.file,
+            secrets,
+            real: World::Real(client.clone()),
+            network,
+            console: console.clone(),
+        };
+
+        let cannot_listen = |cause| {
+            Error::usage(
+                format!("cannot listen on port {}: {cause}", self.port),
+                "Choose another with --port.",
+            )
+        };
+        let listener =
+            TcpListener::bind((Ipv4Addr::LOCALHOST, self.port)).await.map_err(cannot_listen)?;
+        let server = Server::new(api, listener.local_addr().map_err(cannot_listen)?.port());
+        let serving = async {
+            let url = server.url();
+            console.out_verbatim(&url);
+            console.err(
+                "Whoever has this address can send requests with your secrets. Ctrl-C stops it.",
+            );
+            if !self.no_browser && std::io::stderr().is_terminal() {
+                std::thread::spawn(move || webbrowser::open(&url));
+            }
+            match loopback::serve(listener, async move |request| server.answer(request).await).await {}
+        };
+        // A signal is how it is meant to end.
+        interrupt::guarded(&client, console, serving)
+            .await
+            .or_else(|error| if matches!(error, Error::Reported(_)) { Ok(()) } else { Err(error) })
+    }
+}

@@ -1,0 +1,156 @@
+//! Runs workflows in this process: the interpreter's calls go to the plugin.
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::time::{Duration, SystemTime};
+
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+use httptask_data::{Finding, Severity};
+use httptask_interpreter::{Call, Event, Host};
+use httptask_plugin::{Client, Prepared, Problem, Task};
+use serde_json::Value;
+
+use crate::error::Error;
+use crate::progress::Progress;
+use crate::rehearsal::Rehearsal;
+use crate::workflow::WorkflowFile;
+
+pub(crate) struct LocalHost<'a> {
+    pub(crate) client: Client,
+    file: &'a WorkflowFile,
+    pub(crate) rehearsal: Option<&'a Rehearsal>,
+    /// Without it, nothing is printed.
+    pub(crate) progress: Option<Progress>,
+    pub(crate) run_id: String,
+    warned: RefCell<HashSet<Finding>>,
+}
+
+/// The plugin's task for the interpreter's call.
+pub fn task_for(call: Call) -> Task {
+    let mut task = Task::new(call.function, call.arguments);
+    task.variables = call.variables;
+    task.computed = call.computed;
+    task.secrets = call.secrets;
+    task.idempotency_key = Some(call.key);
+    task.timeout = call.timeout;
+    task
+}
+
+/// An id that no other run has.
+pub fn new_run_id() -> String {
+    let draw = || getrandom::u64().expect("the system gives random numbers");
+    format!("{:016x}{:016x}", draw(), draw())
+}
+
+impl<'a> LocalHost<'a> {
+    pub(crate) fn new(client: &Client, file: &'a WorkflowFile) -> Self {
+        let warned = RefCell::new(file.workflow.warnings().iter().cloned().collect());
+        Self {
+            client: client.for_run(file.source.folder()),
+            file,
+            rehearsal: None,
+            progress: None,
+            run_id: new_run_id(),
+            warned,
+        }
+    }
+
+    /// Prepares a call. Also returns the warnings about it that have not been given yet.
+    pub(crate) async fn prepare(&self, call: Call) -> Result<(Prepared, Vec<Finding>), Problem> {
+        let arguments = format!("{}/with", call.reference);
+        let prepared = match self.rehearsal {
+            Some(rehearsal) => rehearsal.prepare(&self.client, task_for(call)).await?,
+            None => self.client.prepare(&task_for(call)).await?,
+        };
+        let mut warnings = prepared.warnings().to_vec();
+        warnings.retain_mut(|warning| {
+            warning.pointer.insert_str(0, &arguments);
+            self.warned.borrow_mut().insert(warning.clone())
+        });
+        Ok((prepared, warnings))
+    }
+
+    pub(crate) fn failed(&self, mut problem: Problem) -> Error {
+        let reason = self
+            .rehearsal
+            .filter(|_| problem.response.is_some())
+            .and_then(|rehearsal| rehearsal.sandbox.reason(problem.status));
+        problem
+            .hints
+            .splice(..0, reason.map(|reason| format!("The mock's true reason: {reason}.")));
+        self.file.failed(problem, self.client.has_sent())
+    }
+
+    fn unsaved_refresh(&self, task: String) -> Option<Finding> {
+        let mut warning = Finding::error(
+            task,
+            "this refresh destroys the old refresh token, and the new one is not saved",
+        );
+        warning.severity = Severity::Warning;
+        warning.at_key().mend(
+            "add `save_as: NAME` to a `zendesk-token` task, or pass --reveal to see the new token",
+        );
+        self.warned.borrow_mut().insert(warning.clone()).then_some(warning)
+    }
+}
+
+impl Host for LocalHost<'_> {
+    async fn call(&self, call: Call) -> Result<Value, Problem> {
+        let reference = call.reference.clone();
+        let (prepared, mut warnings) = self.prepare(call).await?;
+        if let Some(progress) = &self.progress {
+            progress.aside(|console| {
+                if self.rehearsal.is_none() && !console.reveal && prepared.is_unsaved_refresh() {
+                    warnings.extend(self.unsaved_refresh(reference));
+                }
+                self.rehearsal.and_then(Rehearsal::take_note).inspect(|note| console.note(note));
+                if !warnings.is_empty() {
+                    console.report(&Error::Mistakes(self.file.source.clone(), warnings));
+                }
+            });
+            progress.sending(prepared.request());
+        }
+        self.client.perform(&prepared).await
+    }
+
+    async fn sleep(&self, duration: Duration) {
+        self.client.clock().sleep(duration).await;
+    }
+
+    fn now(&self) -> SystemTime {
+        self.client.clock().now()
+    }
+
+    fn make_id(&self) -> String {
+        self.run_id.clone()
+    }
+
+    /// Polls only the branches that were woken, so a wide fork costs no more than its width.
+    async fn join<F: Future>(
+        &self,
+        branches: Vec<F>,
+        decisive: impl Fn(&F::Output) -> bool,
+    ) -> Vec<Option<F::Output>> {
+        let mut results: Vec<_> = branches.iter().map(|_| None).collect();
+        let mut running: FuturesUnordered<_> = branches
+            .into_iter()
+            .enumerate()
+            .map(|(index, branch)| async move { (index, branch.await) })
+            .collect();
+        while let Some((index, output)) = running.next().await {
+            if decisive(results[index].insert(output)) {
+                break;
+            }
+        }
+        results
+    }
+
+    async fn breathe(&self) {
+        tokio::task::yield_now().await;
+    }
+
+    fn observe(&self, event: Event<'_>) {
+        self.progress.iter().for_each(|progress| progress.observe(event));
+    }
+}

@@ -1,0 +1,71 @@
+//! The workflow's input, from the command line.
+
+use std::path::PathBuf;
+
+use httptask_data::yaml;
+use serde_json::{Map, Value};
+
+use crate::console::Console;
+use crate::error::Error;
+use crate::source::Source;
+
+#[derive(clap::Args)]
+pub struct InputOptions {
+    /// Set a member of the input: KEY=TEXT, or KEY:=JSON for any other type
+    #[arg(short = 'i', value_name = "KEY=TEXT")]
+    members: Vec<String>,
+    /// Read the input from a YAML or JSON file, or from stdin with `-`
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+}
+
+impl InputOptions {
+    pub fn read(&self, console: &Console) -> Result<Value, Error> {
+        let mut input = match &self.input {
+            Some(path) => Source::load(path)?.value.clone(),
+            None => Value::Null,
+        };
+        if input.is_null() {
+            input = Map::new().into();
+        }
+        for member in &self.members {
+            let (key, value) = parse_member(member)?;
+            let members = input.as_object_mut().ok_or_else(|| {
+                Error::usage(
+                    "-i cannot add to an input that is not a map",
+                    "Put the value in the --input file.",
+                )
+            })?;
+            members.insert(key.to_owned(), value);
+        }
+        console.masker.learn_from(&input);
+        Ok(input)
+    }
+}
+
+/// The messages do not quote the value, which may be a code or a token.
+fn parse_member(member: &str) -> Result<(&str, Value), Error> {
+    let (key, text) = member
+        .split_once('=')
+        .filter(|(key, _)| !key.trim_end_matches(':').is_empty())
+        .ok_or_else(|| {
+            Error::usage(
+                "-i takes KEY=TEXT or KEY:=JSON",
+                "Write it like -i subdomain=acme or -i limit:=10.",
+            )
+        })?;
+    let Some(key) = key.strip_suffix(':') else { return Ok((key, text.into())) };
+    let not_json = |cause: String| {
+        Error::usage(
+            format!("the value of -i {key}:= is not JSON: {cause}"),
+            format!("For text, write -i {key}=TEXT."),
+        )
+    };
+    serde_json::from_str::<serde::de::IgnoredAny>(text)
+        .map_err(|error| not_json(error.to_string()))?;
+    // The reader of files adds its limits, and keeps the digits of a very large number.
+    Ok((
+        key,
+        yaml::parse(&format!("[{text}]")).map_err(|finding| not_json(finding.message))?[0].take(),
+    ))
+}

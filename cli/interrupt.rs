@@ -1,0 +1,68 @@
+//! Ctrl-C and SIGTERM stop the work, but not a refresh in flight.
+
+use std::pin::pin;
+use std::time::Duration;
+
+use httptask_plugin::Client;
+
+use crate::console::Console;
+use crate::error::Error;
+
+pub struct Signals {
+    #[cfg(unix)]
+    streams: [tokio::signal::unix::Signal; 2],
+}
+
+impl Signals {
+    pub fn listen() -> Result<Self, Error> {
+        #[cfg(unix)]
+        {
+            use tokio::signal::unix::{SignalKind, signal};
+            let listen = |kind| {
+                signal(kind)
+                    .map_err(|cause| Error::failure(format!("cannot listen for signals: {cause}")))
+            };
+            Ok(Self {
+                streams: [listen(SignalKind::interrupt())?, listen(SignalKind::terminate())?],
+            })
+        }
+        #[cfg(not(unix))]
+        Ok(Self {})
+    }
+
+    /// Waits for one, and returns the exit status that a shell would give it.
+    pub async fn next(&mut self) -> u8 {
+        #[cfg(unix)]
+        {
+            let [interrupt, terminate] = &mut self.streams;
+            tokio::select! {
+                _ = interrupt.recv() => 130,
+                _ = terminate.recv() => 143,
+            }
+        }
+        #[cfg(not(unix))]
+        tokio::signal::ctrl_c().await.map_or(crate::error::FAILED, |()| 130)
+    }
+}
+
+/// Runs `work` until it ends or a signal comes, then waits for the refreshes it has started.
+/// Further signals do not end that wait: CI runners send SIGINT and SIGTERM in quick succession.
+pub(crate) async fn guarded<T>(
+    client: &Client,
+    console: &Console,
+    work: impl Future<Output = Result<T, Error>>,
+) -> Result<T, Error> {
+    let mut signals = Signals::listen()?;
+    let result = tokio::select! {
+        result = work => result,
+        status = signals.next() => Err(Error::Reported(status)),
+    };
+    let mut settled = pin!(client.settle());
+    if tokio::time::timeout(Duration::from_millis(500), &mut settled).await.is_err() {
+        console.note(
+            "waiting for a token refresh to be saved; killing the process now may lose the grant",
+        );
+        settled.await;
+    }
+    result
+}

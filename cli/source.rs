@@ -1,0 +1,80 @@
+//! A file that has been read, kept so that a mistake can be shown at its line.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use httptask_data::yaml::{self, Spans};
+use httptask_data::{Finding, text};
+use serde_json::Value;
+
+use crate::error::Error;
+
+#[derive(Default)]
+pub struct Source {
+    pub name: String,
+    pub path: PathBuf,
+    pub text: String,
+    pub value: Value,
+    /// No line of it may be shown.
+    pub(crate) is_secret: bool,
+    spans: OnceLock<Spans>,
+}
+
+impl Source {
+    /// Reads a YAML or JSON file. `-` is the standard input.
+    pub fn load(path: &Path) -> Result<Arc<Self>, Error> {
+        Self::read(path)?.parse(yaml::parse)
+    }
+
+    /// Reads a file's text, and leaves it unparsed.
+    pub(crate) fn read(path: &Path) -> Result<Self, Error> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+        let source = Self { name, path: path.to_owned(), ..Self::default() };
+        match if is_stdin { text::read(std::io::stdin()) } else { text::read_file(path) } {
+            Ok(text) => Ok(Self { text, ..source }),
+            Err(finding) => Err(Error::Mistakes(source.into(), vec![finding])),
+        }
+    }
+
+    pub(crate) fn named(name: &str, text: String) -> Self {
+        Self { name: name.to_owned(), text, ..Self::default() }
+    }
+
+    pub(crate) fn parse(
+        mut self,
+        parse: impl FnOnce(&str) -> Result<Value, Finding>,
+    ) -> Result<Arc<Self>, Error> {
+        match parse(&self.text) {
+            Ok(value) => self.value = value,
+            Err(finding) => return Err(Error::Mistakes(self.into(), vec![finding])),
+        }
+        Ok(self.into())
+    }
+
+    /// What paths in it are relative to.
+    pub fn folder(&self) -> PathBuf {
+        self.path.parent().map(Path::to_owned).unwrap_or_default()
+    }
+
+    pub(crate) fn spans(&self) -> &Spans {
+        self.spans.get_or_init(|| Spans::of(&self.text, &self.value))
+    }
+
+    pub(crate) fn span(&self, finding: &Finding) -> Option<Range<usize>> {
+        self.spans().find(&self.text, finding)
+    }
+
+    /// The bytes of the line that holds `offset`, without its end.
+    pub(crate) fn line_around(&self, offset: usize) -> Range<usize> {
+        let start = self.text[..offset].rfind('\n').map_or(0, |at| at + 1);
+        start..self.text[offset..].find('\n').map_or(self.text.len(), |length| offset + length)
+    }
+
+    /// Line and column, from 1.
+    pub(crate) fn position(&self, offset: usize) -> (usize, usize) {
+        let start = self.line_around(offset).start;
+        (self.text[..start].matches('\n').count() + 1, self.text[start..offset].chars().count() + 1)
+    }
+}

@@ -1,0 +1,144 @@
+//! What a step expects, and how that is compared with what happened.
+
+use httptask_data::{Node, pointer};
+use httptask_interpreter::Formula;
+use schemars::JsonSchema;
+use serde_json::Value;
+
+use super::stub::Arrival;
+
+/// A formula, and where it is written.
+pub(super) struct Placed {
+    pub(super) formula: Formula,
+    pub(super) pointer: String,
+}
+
+#[derive(Default, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub(super) struct Expectation {
+    /// A subset of the output: maps may have more keys, and lists have just these items.
+    #[schemars(with = "Option<Value>")]
+    pub(super) output: Option<Placed>,
+    /// The run must fail, and this is a subset of its problem object.
+    #[schemars(with = "Option<serde_json::Map<String, Value>>")]
+    pub(super) error: Option<Placed>,
+    /// A jq expression, or a list of them, that must hold of the output or the error.
+    #[schemars(with = "Option<Value>")]
+    pub(super) that: Vec<Placed>,
+}
+
+/// All that is given must match.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub(super) struct Requests {
+    /// Without the query. `.json` is optional.
+    path: Option<String>,
+    /// Such as `post`.
+    method: Option<String>,
+    /// The status that it was answered with; 0 for a dropped connection.
+    status: Option<u16>,
+    /// The host of a stub.
+    host: Option<String>,
+    /// A subset of the body that a stub received.
+    #[schemars(with = "Option<Value>")]
+    pub(super) body: Option<Formula>,
+    /// How many. By default, at least one.
+    pub(super) count: Option<usize>,
+}
+
+impl Expectation {
+    pub(super) fn read(node: &Node<'_>, variables: &[String]) -> Option<Self> {
+        if node.value.is_null() {
+            return node.refuse("`expect` is empty", "indent `output`, `error` or `that` under it");
+        }
+        let mut fields = node.fields()?;
+        let [output, error] = ["output", "error"].map(|key| {
+            let node = fields.nullable(key)?;
+            Some(Placed { formula: Formula::value(&node, variables)?, pointer: node.pointer })
+        });
+        if let Some(error) = node.get("error").filter(|error| !error.value.is_object()) {
+            error.error("`error` must be a map").mend("write one like `{ status: 400 }`");
+        }
+        let conditions = fields.nullable("that").map(|that| (that.one_or_many(), that));
+        if let Some((_, that)) = conditions.as_ref().filter(|(conditions, _)| conditions.is_empty())
+        {
+            that.error("this checks nothing").mend("list at least one expression");
+        }
+        let that = conditions.into_iter().flat_map(|(conditions, _)| conditions);
+        let that = that
+            .filter_map(|node| {
+                Some(Placed {
+                    formula: Formula::expression(&node, variables)?,
+                    pointer: node.pointer,
+                })
+            })
+            .collect();
+        if output.is_some() && error.is_some() {
+            return node.refuse("a run has an output or an error, not both", "keep one of the two");
+        }
+        Some(Self { output, error, that })
+    }
+}
+
+impl Requests {
+    pub(super) fn read(node: &Node<'_>, variables: &[String]) -> Option<Self> {
+        let mut fields = node.fields()?;
+        let [path, method, host] =
+            ["path", "method", "host"].map(|key| fields.optional(key)?.text());
+        if path.as_ref().is_some_and(|path| !path.starts_with('/') || path.contains('?')) {
+            node.get("path")?
+                .error("no request can have this path")
+                .mend("start it with `/`, and leave out the query");
+        }
+        Some(Self {
+            path,
+            method,
+            host,
+            status: fields.optional("status").and_then(|node| node.number()),
+            body: fields.optional("body").and_then(|node| Formula::value(&node, variables)),
+            count: fields.optional("count").and_then(|node| node.number()),
+        })
+    }
+
+    pub(super) fn matches(&self, arrival: &Arrival, body: Option<&Value>) -> bool {
+        // The mock's journal names no host: it is whichever Zendesk subdomain was called.
+        let is_host = |host: &String| {
+            arrival.host.as_ref().map_or(host.ends_with(".zendesk.com"), |stubbed| {
+                stubbed.eq_ignore_ascii_case(host)
+            })
+        };
+        self.path.as_ref().is_none_or(|path| same_path(path, &arrival.path))
+            && self
+                .method
+                .as_ref()
+                .is_none_or(|method| method.eq_ignore_ascii_case(&arrival.method))
+            && self.status.is_none_or(|status| status == arrival.status)
+            && self.host.as_ref().is_none_or(is_host)
+            && body.is_none_or(|body| first_difference(body, Some(&arrival.body), "").is_none())
+    }
+}
+
+pub(super) fn same_path(one: &str, other: &str) -> bool {
+    one.trim_end_matches(".json") == other.trim_end_matches(".json")
+}
+
+/// Where `actual` departs from the subset `expected`, and what stands there in each.
+pub(super) fn first_difference<'a>(
+    expected: &'a Value,
+    actual: Option<&'a Value>,
+    at: &str,
+) -> Option<(String, &'a Value, Option<&'a Value>)> {
+    match (expected, actual) {
+        (Value::Object(wanted), Some(Value::Object(found))) => {
+            wanted.iter().find_map(|(key, value)| {
+                first_difference(value, found.get(key), &pointer::child(at, key))
+            })
+        }
+        (Value::Array(wanted), Some(Value::Array(found))) if wanted.len() == found.len() => {
+            wanted.iter().zip(found).enumerate().find_map(|(index, (value, other))| {
+                first_difference(value, Some(other), &format!("{at}/{index}"))
+            })
+        }
+        _ => (Some(expected) != actual).then(|| (at.to_owned(), expected, actual)),
+    }
+}

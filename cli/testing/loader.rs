@@ -1,0 +1,56 @@
+//! Reads test files and the workflows they name, each once, and keeps every complaint.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use httptask_data::Findings;
+
+use super::file::TestFile;
+use crate::discovery;
+use crate::error::Error;
+use crate::source::Source;
+use crate::workflow::{Plugin, WorkflowFile};
+
+#[derive(Default)]
+pub(crate) struct Loader {
+    workflows: HashMap<PathBuf, Option<Rc<WorkflowFile>>>,
+    /// Errors and warnings.
+    pub(crate) complaints: Vec<Error>,
+}
+
+impl Loader {
+    pub(crate) fn workflow(
+        &mut self,
+        path: &Path,
+        load: impl FnOnce() -> Result<Arc<Source>, Error>,
+    ) -> Option<Rc<WorkflowFile>> {
+        let read = || {
+            let file = load().and_then(|source| WorkflowFile::read(source, Plugin::default()));
+            self.complaints.push(file.as_ref().map_or_else(Error::clone, WorkflowFile::warnings));
+            file.ok().map(Rc::new)
+        };
+        self.workflows.entry(discovery::identity(path)).or_insert_with(read).clone()
+    }
+
+    pub(crate) fn test_file(&mut self, source: Result<Arc<Source>, Error>) -> Option<TestFile> {
+        let source = source.map_err(|error| self.complaints.push(error)).ok()?;
+        let findings = Findings::default();
+        let file = TestFile::read(&source, &findings, self);
+        self.complaints.push(Error::Mistakes(source, findings.take()));
+        file
+    }
+
+    /// How many errors and warnings there are.
+    pub(crate) fn tally(&self) -> (usize, usize) {
+        self.complaints.iter().fold((0, 0), |(errors, warnings), complaint| match complaint {
+            Error::Mistakes(_, findings) => {
+                let distinct: HashSet<_> = findings.iter().collect();
+                let found = distinct.iter().filter(|finding| finding.is_error()).count();
+                (errors + found, warnings + distinct.len() - found)
+            }
+            _ => (errors + 1, warnings),
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! Test files: reading them, running their cases against the mock, and reporting.
+
+mod expectation;
+mod file;
+mod loader;
+mod report;
+mod runner;
+mod step;
+mod stub;
+
+pub(crate) use self::file::schema;
+pub(crate) use self::loader::Loader;
+pub(crate) use self::report::Report;
+pub(crate) use self::runner::Runner;
+
+pub(crate) const ENDINGS: [&str; 2] = [".test.yaml", ".test.yml"];

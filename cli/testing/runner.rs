@@ -1,0 +1,272 @@
+//! Runs cases. One mock server serves them all, with fresh state for each.
+
+use std::time::{Duration, Instant};
+
+use httptask_data::Finding;
+use httptask_interpreter::Formula;
+use httptask_plugin::{Client, Store};
+use serde_json::{Map, Value};
+
+use super::expectation::{Placed, Requests, first_difference};
+use super::file::{Case, TestFile};
+use super::step::{Action, Run, Step};
+use super::stub::{Arrival, Stubs};
+use crate::console::{Console, count};
+use crate::error::Error;
+use crate::host::LocalHost;
+use crate::network::NetworkOptions;
+use crate::sandbox::Sandbox;
+
+pub(crate) struct Runner {
+    sandbox: Sandbox,
+    stubs: Stubs,
+    console: Console,
+}
+
+pub(crate) struct Verdict {
+    pub(super) elapsed: Duration,
+    pub(super) failure: Option<Box<Failure>>,
+}
+
+pub(super) struct Failure {
+    /// In the test file.
+    pub(super) finding: Finding,
+    /// How the workflow failed, if it did.
+    pub(super) cause: Option<Error>,
+    pub(super) journal: Vec<Arrival>,
+}
+
+/// One case, as it runs.
+struct Attempt<'a> {
+    runner: &'a Runner,
+    file: &'a TestFile,
+    client: Client,
+    variables: Map<String, Value>,
+    runs: u64,
+    cause: Option<Error>,
+}
+
+type Outcome<T = ()> = Result<T, Box<Finding>>;
+
+impl Runner {
+    pub(crate) async fn start(network: &NetworkOptions, console: &Console) -> Result<Self, Error> {
+        let (sandbox, stubs) = (Sandbox::start(network, console).await?, Stubs::default());
+        wiremock::Mock::given(stubs.clone())
+            .respond_with(stubs.clone())
+            .mount(sandbox.mock.server())
+            .await;
+        Ok(Self { sandbox, stubs, console: console.clone() })
+    }
+
+    pub(crate) async fn run(&self, file: &TestFile, case: &Case) -> Verdict {
+        let started = Instant::now();
+        let client = self.sandbox.client.clone().with_store(Store::memory());
+        let mut attempt =
+            Attempt { runner: self, file, client, variables: Map::new(), runs: 0, cause: None };
+        let failure = attempt.take_steps(case).await.err().map(|finding| {
+            Box::new(Failure { finding: *finding, cause: attempt.cause, journal: self.journal() })
+        });
+        Verdict { elapsed: started.elapsed(), failure }
+    }
+
+    /// What reached the mock, and then what reached the stubs.
+    fn journal(&self) -> Vec<Arrival> {
+        let entries = self.sandbox.mock.requests().into_iter();
+        let arrivals = entries.map(|entry| Arrival {
+            host: None,
+            method: entry.method,
+            path: entry.path,
+            status: entry.status,
+            reason: entry.reason,
+            body: Value::Null,
+        });
+        arrivals.chain(self.stubs.state().arrivals.clone()).collect()
+    }
+}
+
+impl Attempt<'_> {
+    async fn take_steps(&mut self, case: &Case) -> Outcome {
+        *self.runner.stubs.state() = Default::default();
+        self.runner
+            .sandbox
+            .mock
+            .reconfigure(self.file.mock.clone())
+            .map_err(|cause| failure("/mock", cause))?;
+        for step in &case.steps {
+            self.take(step).await?;
+        }
+        Ok(())
+    }
+
+    async fn take(&mut self, Step { pointer, action }: &Step) -> Outcome {
+        let sandbox = &self.runner.sandbox;
+        match action {
+            Action::Authorize(authorize) => {
+                let code = sandbox
+                    .mock
+                    .authorize(&authorize.authorization())
+                    .map_err(|cause| failure(pointer, cause))?;
+                self.client.masker().learn(&code);
+                self.variables.insert(authorize.r#as.clone(), code.into());
+            }
+            Action::Connect(connect) => {
+                let (authorization, lifetime) = (
+                    connect.consent.authorization(),
+                    Duration::from_secs(connect.expires_in.into()),
+                );
+                sandbox
+                    .connect(
+                        &self.client,
+                        &connect.r#as,
+                        &connect.subdomain,
+                        &authorization,
+                        lifetime,
+                    )
+                    .await
+                    .map_err(|cause| failure(pointer, cause))?;
+            }
+            Action::Advance(by) => sandbox.mock.advance(*by),
+            Action::Fault(fault) => {
+                sandbox.mock.inject(fault.clone()).map_err(|cause| failure(pointer, cause))?
+            }
+            Action::Stub(stub) => {
+                self.client = self
+                    .client
+                    .clone()
+                    .map(&stub.host, &sandbox.mock.uri())
+                    .map_err(|cause| failure(pointer, cause))?;
+                self.runner.stubs.state().stubs.push(stub.clone());
+            }
+            Action::Run(run) => self.run(run, pointer).await?,
+            Action::Requests(requests) => self.count(requests, pointer)?,
+        }
+        Ok(())
+    }
+
+    async fn run(&mut self, run: &Run, pointer: &str) -> Outcome {
+        let file = &*run.workflow;
+        let [input, more_secrets] = [&run.input, &run.secrets].map(|formula| {
+            formula
+                .as_ref()
+                .map_or(Ok(Map::new().into()), |formula| self.evaluate(formula, &Value::Null))
+        });
+        let mut secrets = self.file.secrets.clone();
+        more_secrets?
+            .as_object()
+            .into_iter()
+            .flatten()
+            .for_each(|(name, value)| secrets.insert(name, value.clone()));
+        // A missing secret is a mistake in the test, never the error that it expects.
+        let secrets = secrets.for_workflow(&file.workflow).map_err(|error| {
+            self.cause = Some(error);
+            failure(pointer, "the workflow cannot start")
+        })?;
+        let input = input?;
+        self.client.masker().learn_from(&input);
+        secrets.values().for_each(|secret| self.client.masker().learn_all(secret));
+
+        self.runs += 1;
+        let mut host = LocalHost::new(&self.client, file);
+        host.run_id = format!("{:032x}", self.runs);
+        let result = self.runner.sandbox.drive(file.workflow.run(&host, &input, &secrets)).await;
+        let (actual, expected) = match (result, &run.expect.error) {
+            (Ok(output), None) => (output, &run.expect.output),
+            (Err(problem), Some(_)) => (problem.to_json(), &run.expect.error),
+            (Ok(output), Some(error)) => {
+                return Err(self.mismatch(
+                    &error.pointer,
+                    "the run succeeded, but an error was expected",
+                    &self.evaluate(&error.formula, &output)?,
+                    Some(&output),
+                ));
+            }
+            (Err(problem), None) => {
+                self.cause = Some(host.failed(problem));
+                return Err(failure(pointer, "the run failed"));
+            }
+        };
+        self.client.masker().learn_from(&actual);
+        self.variables.extend(run.r#as.clone().map(|name| (name, actual.clone())));
+        self.compare(expected.as_ref(), &run.expect.that, &actual)
+    }
+
+    fn compare(&self, subset: Option<&Placed>, conditions: &[Placed], actual: &Value) -> Outcome {
+        if let Some(Placed { formula, pointer }) = subset
+            && let Some((at, expected, found)) =
+                first_difference(&self.evaluate(formula, actual)?, Some(actual), pointer)
+        {
+            let name = at.split("/expect/").nth(1).unwrap_or_default().replace('/', ".");
+            let mut finding =
+                self.mismatch(&at, &format!("`{name}` is not as expected"), expected, found);
+            if at != *pointer {
+                finding
+                    .note
+                    .iter_mut()
+                    .for_each(|note| *note += &format!("\nall of it: {}", self.show(actual)));
+            }
+            return Err(finding);
+        }
+        for Placed { formula, pointer } in conditions {
+            if matches!(self.evaluate(formula, actual)?, Value::Null | Value::Bool(false)) {
+                let mut finding = Finding::error(pointer, "this does not hold");
+                finding.note(format!("actual: {}", self.show(actual)));
+                return Err(finding.into());
+            }
+        }
+        Ok(())
+    }
+
+    fn count(&self, requests: &Requests, pointer: &str) -> Outcome {
+        let body =
+            requests.body.as_ref().map(|body| self.evaluate(body, &Value::Null)).transpose()?;
+        let actual = self
+            .runner
+            .journal()
+            .iter()
+            .filter(|arrival| requests.matches(arrival, body.as_ref()))
+            .count();
+        if requests.count.map_or(actual > 0, |expected| expected == actual) {
+            return Ok(());
+        }
+        let expected = requests.count.map_or_else(
+            || "at least 1 such request".to_owned(),
+            |expected| count(expected, "such request"),
+        );
+        Err(failure(pointer, format!("expected {expected}, but the actual count is {actual}")))
+    }
+
+    fn evaluate(&self, formula: &Formula, input: &Value) -> Outcome<Value> {
+        formula.evaluate(input, &self.variables, self.runner.sandbox.mock.now())
+    }
+
+    fn mismatch(
+        &self,
+        pointer: &str,
+        message: &str,
+        expected: &Value,
+        actual: Option<&Value>,
+    ) -> Box<Finding> {
+        let mut finding = Finding::error(pointer, message);
+        finding.note(format!(
+            "expected: {}\nactual:   {}",
+            self.show(expected),
+            actual.map_or_else(|| "nothing".to_owned(), |actual| self.show(actual))
+        ));
+        finding.into()
+    }
+
+    fn show(&self, value: &Value) -> String {
+        const LONGEST: usize = 2000;
+        let text = self.runner.console.clean_value(value).to_string();
+        text.char_indices()
+            .nth(LONGEST)
+            .map(|(at, _)| format!("{}...", &text[..at]))
+            .unwrap_or(text)
+    }
+}
+
+fn failure(pointer: &str, cause: impl ToString) -> Box<Finding> {
+    let mut finding = Finding::error(pointer, cause.to_string());
+    finding.at_key();
+    finding.into()
+}

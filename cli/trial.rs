@@ -1,0 +1,190 @@
+//! Test request: one task, sent by itself. The command and the page both come here.
+
+use std::cell::RefCell;
+use std::time::{Duration, Instant, SystemTime};
+
+use httptask_data::Finding;
+use httptask_interpreter::{Call, Host};
+use httptask_plugin::{Client, Exchange, Prepared, Problem, ProblemKind, Request};
+use serde_json::{Value, json};
+
+use crate::console::Console;
+use crate::error::Error;
+use crate::host::LocalHost;
+use crate::network::NetworkOptions;
+use crate::rehearsal::Rehearsal;
+use crate::sandbox::Sandbox;
+use crate::secrets::Secrets;
+use crate::workflow::WorkflowFile;
+
+/// Where a run's requests go.
+pub(crate) enum World {
+    Real(Client),
+    Mock(Rehearsal),
+}
+
+/// What to try.
+pub(crate) struct Plan<'a> {
+    pub(crate) file: &'a WorkflowFile,
+    pub(crate) task: Option<&'a str>,
+    pub(crate) input: &'a Value,
+    pub(crate) secrets: Secrets,
+    pub(crate) sends: bool,
+}
+
+/// How far it got.
+#[derive(Default)]
+pub(crate) struct Trial {
+    pub(crate) prepared: Option<Prepared>,
+    pub(crate) exchange: Option<Exchange>,
+    pub(crate) elapsed: Duration,
+    pub(crate) warnings: Vec<Finding>,
+    /// What the mock supplied.
+    pub(crate) note: Option<String>,
+    pub(crate) error: Option<Error>,
+}
+
+struct TrialHost<'a> {
+    host: LocalHost<'a>,
+    sends: bool,
+    may_lose_a_token: bool,
+    trial: RefCell<Trial>,
+}
+
+impl World {
+    pub(crate) async fn open(
+        is_mock: bool,
+        network: &NetworkOptions,
+        console: &Console,
+    ) -> Result<Self, Error> {
+        Ok(if is_mock {
+            Self::Mock(Rehearsal::new(Sandbox::start(network, console).await?))
+        } else {
+            Self::Real(network.client(console)?)
+        })
+    }
+
+    pub(crate) fn client(&self) -> &Client {
+        match self {
+            Self::Real(client) => client,
+            Self::Mock(rehearsal) => &rehearsal.sandbox.client,
+        }
+    }
+
+    /// The host for a run of `file`, and the secrets to run it with.
+    pub(crate) fn host<'a>(
+        &'a self,
+        file: &'a WorkflowFile,
+        mut secrets: Secrets,
+    ) -> Result<(LocalHost<'a>, serde_json::Map<String, Value>), Error> {
+        let mut host = LocalHost::new(self.client(), file);
+        if let Self::Mock(rehearsal) = self {
+            rehearsal.supply_secrets(&file.workflow, &mut secrets, self.client())?;
+            host.rehearsal = Some(rehearsal);
+        }
+        Ok((host, secrets.for_workflow(&file.workflow)?))
+    }
+
+    pub(crate) async fn drive<T>(&self, work: impl Future<Output = T>) -> T {
+        match self {
+            Self::Real(_) => work.await,
+            Self::Mock(rehearsal) => rehearsal.sandbox.drive(work).await,
+        }
+    }
+
+    /// Fails only if the task could not even be looked at.
+    pub(crate) async fn try_out(&self, plan: Plan<'_>, console: &Console) -> Result<Trial, Error> {
+        let source = plan.file.source.clone();
+        let workflow = plan
+            .file
+            .workflow
+            .excerpt(plan.task)
+            .map_err(|finding| Error::Mistakes(source.clone(), vec![finding]))?;
+        let file = WorkflowFile { source, workflow };
+        let (host, secrets) = self.host(&file, plan.secrets)?;
+        let may_lose_a_token = host.rehearsal.is_none() && !console.reveal;
+        let host =
+            TrialHost { host, sends: plan.sends, may_lose_a_token, trial: RefCell::default() };
+
+        let started = Instant::now();
+        let outcome = self.drive(file.workflow.run(&host, plan.input, &secrets)).await;
+        Ok(Trial {
+            elapsed: started.elapsed(),
+            note: host.host.rehearsal.and_then(Rehearsal::take_note),
+            error: outcome.err().map(|problem| host.host.failed(problem)),
+            ..host.trial.take()
+        })
+    }
+}
+
+impl Host for TrialHost<'_> {
+    async fn call(&self, call: Call) -> Result<Value, Problem> {
+        let (prepared, warnings) = self.host.prepare(call).await?;
+        self.trial.borrow_mut().warnings = warnings;
+        if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
+            return Err(Problem::new(ProblemKind::Configuration, "The refresh was not sent")
+                .with_detail("it would destroy the old refresh token, and the new one would be neither saved nor shown")
+                .with_hint("Add `save_as: NAME` to a `zendesk-token` task, pass --reveal, or rehearse with --mock."));
+        }
+        self.trial.borrow_mut().prepared = Some(prepared.clone());
+        if self.sends {
+            let exchange = self.host.client.send(&prepared).await?;
+            prepared.judge(&self.trial.borrow_mut().exchange.insert(exchange).response)?;
+        }
+        Ok(Value::Null)
+    }
+
+    async fn sleep(&self, duration: Duration) {
+        self.host.sleep(duration).await;
+    }
+
+    fn now(&self) -> SystemTime {
+        self.host.now()
+    }
+
+    fn make_id(&self) -> String {
+        self.host.make_id()
+    }
+}
+
+impl Trial {
+    pub(crate) fn request(&self) -> Option<&Request> {
+        self.exchange
+            .as_ref()
+            .map(|exchange| &exchange.request)
+            .or(self.prepared.as_ref().map(Prepared::request))
+    }
+
+    pub(crate) fn hints(&self) -> Vec<String> {
+        self.error
+            .as_ref()
+            .and_then(Error::problem)
+            .map(|problem| problem.hints.clone())
+            .unwrap_or_default()
+    }
+
+    /// `{request, response, hints}`, and `error` after a failure. It is not masked yet.
+    pub(crate) fn to_json(&self) -> Value {
+        let mut request = json!(self.request().map(Request::to_json));
+        if let Some(prepared) = self
+            .prepared
+            .as_ref()
+            .filter(|prepared| prepared.awaits_a_token() && self.exchange.is_none())
+        {
+            let origin = prepared.connection().map_or_else(
+                || "the oauth2 policy".to_owned(),
+                |name| format!("the connection {name}"),
+            );
+            request["headers"]["authorization"] = format!("Bearer <from {origin}>").into();
+        }
+        let response = self.exchange.as_ref().map(|exchange| exchange.response.to_json());
+        let mut shown = json!({ "request": request, "response": response, "hints": self.hints() });
+        if let Some(mut problem) = self.error.as_ref().and_then(Error::problem) {
+            // Both stand beside it already.
+            problem.hints.clear();
+            problem.response.take_if(|_| self.exchange.is_some());
+            shown["error"] = problem.to_json();
+        }
+        shown
+    }
+}
