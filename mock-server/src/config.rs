@@ -60,13 +60,13 @@ impl Config {
 #[serde(deny_unknown_fields, expecting = "a client: a map with `client_id`")]
 pub(crate) struct ClientConfig {
     /// The identifier that requests send as `client_id`.
-    #[serde(alias = "identifier", deserialize_with = "lenient::scalar")]
+    #[serde(deserialize_with = "lenient::scalar")]
     pub(crate) client_id: String,
     /// Default: confidential with a secret, public without.
     #[serde(default, deserialize_with = "lenient::scalar")]
     pub(crate) kind: Option<ClientKind>,
     /// The secret of a confidential client.
-    #[serde(default, alias = "client_secret", deserialize_with = "lenient::scalar")]
+    #[serde(default, deserialize_with = "lenient::scalar")]
     #[schemars(with = "Option<String>", skip_serializing_if = "Option::is_none")]
     pub(crate) secret: Option<SecretString>,
     /// Default: `http://localhost:8976/callback`.

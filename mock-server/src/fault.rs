@@ -11,8 +11,8 @@ use crate::reply::Reply;
 use crate::request::{Request, without_format};
 use crate::{Error, control, lenient};
 
-/// The header that stands in for a delay under [`announce_delays`](crate::Builder::announce_delays).
-/// Its value is in milliseconds.
+/// The header that gives a delay's milliseconds, in place of the wait, under
+/// [`announce_delays`](crate::Builder::announce_delays).
 pub const DELAY_HEADER: &str = "x-mock-delay-ms";
 
 /// A failure for the next requests to a path. It has one of `status`, `delay_ms` and `drop`.

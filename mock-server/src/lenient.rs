@@ -1,24 +1,21 @@
-//! Reads values as people type them: `"300"` for 300, `Admin` for `admin`, 1234 for `"1234"`.
+//! Reads values as typed: `"300"` or 300.0 for 300, `Admin` for `admin`, 1234 for `"1234"`.
 
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-/// Reads `value` as it stands, or else in the one other way it could have been meant.
+/// Reads `value` as it stands, or else in a way that it could have been meant.
 pub(crate) fn read<T: DeserializeOwned>(value: &Value) -> Result<T, serde_json::Error> {
     T::deserialize(value).or_else(|error| {
-        let meant = match value {
-            Value::String(text) => {
-                let word = text.trim().to_lowercase();
-                match serde_json::from_str(&word) {
-                    Ok(scalar @ (Value::Number(_) | Value::Bool(_))) => scalar,
-                    _ => Value::String(word),
-                }
-            }
-            Value::Number(_) | Value::Bool(_) => Value::String(value.to_string()),
+        let text = match value {
+            Value::String(text) => text.trim().to_lowercase(),
+            Value::Number(_) | Value::Bool(_) => value.to_string(),
             _ => return Err(error),
         };
-        T::deserialize(meant).map_err(|_| error)
+        let unquoted = serde_json::from_str(text.strip_suffix(".0").unwrap_or(&text)).ok();
+        let unquoted = unquoted.filter(|value: &Value| value.is_number() || value.is_boolean());
+        let mut readings = unquoted.into_iter().chain([Value::String(text)]);
+        readings.find_map(|reading| T::deserialize(reading).ok()).ok_or(error)
     })
 }
 

@@ -14,8 +14,9 @@ use wiremock::MockServer;
 use crate::adapter;
 use crate::machine::SharedMachine;
 
-/// wiremock keeps every request that a mock matched. It is made to forget them at this size.
-const RETAINED_BYTES: usize = 4 << 20;
+/// wiremock keeps every request that a mock matched. It is made to forget them at this size,
+/// which is small enough to stay in the processor's cache.
+const RETAINED_BYTES: usize = 256 << 10;
 /// What a kept request costs beside its text: mostly the read buffer that its headers pin.
 const REQUEST_OVERHEAD_BYTES: usize = 8 << 10;
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);

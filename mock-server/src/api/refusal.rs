@@ -60,10 +60,11 @@ impl From<Refusal> for Reply {
             Refusal::BadRequest { error, reason } => described(400, error, &reason).because(reason),
             Refusal::Invalid(invalid) => {
                 let Invalid { field, problem, code } = &invalid;
+                let detail = json!({ "description": format!("{field}: {problem}"), "error": code });
                 let body = json!({
                     "error": "RecordInvalid",
                     "description": "Record validation errors",
-                    "details": { *field: [{ "description": format!("{field}: {problem}"), "error": code }] },
+                    "details": { *field: [detail] },
                 });
                 Self::json(422, &body).because(invalid.to_string())
             }

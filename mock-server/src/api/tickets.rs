@@ -31,6 +31,8 @@ pub(crate) fn create(call: &mut Call<'_>) -> Answer {
         apply(&fields, &mut ticket)?;
         let comment = first_comment(call, &fields)?;
         if let Some(requester) = fields.object("requester")? {
+            // Checked first, so that a refused ticket leaves no new user behind.
+            call.account.records.check_ticket(&ticket, Some(&comment))?;
             ticket.requester_id = find_or_create_requester(call, &requester)?;
         }
         let id = call.account.records.open_ticket(ticket, comment)?;

@@ -93,8 +93,8 @@ impl View<'_> {
             "external_id": user.external_id,
             "tags": user.tags,
             "active": !user.deleted,
-            "details": user.details.as_deref().unwrap_or_default(),
-            "notes": user.notes.as_deref().unwrap_or_default(),
+            "details": user.details,
+            "notes": user.notes,
             "suspended": user.suspended,
             "user_fields": user.user_fields,
         })
@@ -102,7 +102,8 @@ impl View<'_> {
 
     /// The little that an end user learns of the others in a conversation.
     pub(super) fn participant(&self, user: &User) -> Value {
-        json!({ "id": user.id, "name": user.name, "photo": null, "agent": user.role >= Role::Agent })
+        let is_agent = user.role >= Role::Agent;
+        json!({ "id": user.id, "name": user.name, "photo": null, "agent": is_agent })
     }
 
     pub(super) fn organization(&self, organization: &Organization) -> Value {

@@ -111,6 +111,6 @@ impl Scope {
 }
 
 fn is_valid(name: &str) -> bool {
-    OTHER_NAMES.contains(&name)
-        || matches!(name.split_once(':'), Some((resource, "read" | "write")) if RESOURCES.contains(&resource))
+    let resource = name.strip_suffix(":read").or_else(|| name.strip_suffix(":write"));
+    OTHER_NAMES.contains(&name) || resource.is_some_and(|resource| RESOURCES.contains(&resource))
 }

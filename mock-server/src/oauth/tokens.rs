@@ -10,9 +10,9 @@ use super::Grant;
 use crate::clock::{after, seconds_between};
 use crate::records::{FIRST_TOKEN_ID, Table, UNSAVED};
 
-/// A token is forgotten when this many have been issued after it, unless it is in use by then. That
-/// bounds memory under a load test of the token endpoint.
-const CAPACITY: usize = 100_000;
+/// A token is forgotten when this many have been issued after it, unless it has been used and
+/// still stands. That bounds memory under a load test of the token endpoint.
+const CAPACITY: usize = 50_000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lifetimes {

@@ -133,11 +133,7 @@ impl Records {
         comment: Option<Comment>,
     ) -> Result<u64, Invalid> {
         let id = self.tickets.id_for(ticket.id);
-        self.check_ticket(&ticket, self.tickets.get(id))?;
-        if comment.as_ref().is_some_and(|comment| self.users.get(comment.author_id).is_none()) {
-            return Err(Invalid::new("author_id", "must be the id of a user"));
-        }
-
+        self.check_ticket(&ticket, comment.as_ref())?;
         let requester_id = ticket.requester_id;
         if let Some(old) = self.tickets.put(id, Ticket { id, ..ticket }) {
             self.unlist(&old);
@@ -150,7 +146,13 @@ impl Records {
         Ok(id)
     }
 
-    fn check_ticket(&self, ticket: &Ticket, old: Option<&Ticket>) -> Result<(), Invalid> {
+    /// Only the references that change are checked: a ticket outlives the users it names.
+    pub(crate) fn check_ticket(
+        &self,
+        ticket: &Ticket,
+        comment: Option<&Comment>,
+    ) -> Result<(), Invalid> {
+        let old = self.tickets.get(ticket.id);
         if old.is_some_and(|old| old.status == Status::Closed) {
             return Err(Invalid::new("status", "closed prevents ticket update"));
         }
@@ -163,6 +165,9 @@ impl Records {
             && self.users.get(assignee_id).is_none_or(|user| user.role < Role::Agent)
         {
             return Err(Invalid::new("assignee_id", "must be the id of an agent or an admin"));
+        }
+        if comment.is_some_and(|comment| self.users.get(comment.author_id).is_none()) {
+            return Err(Invalid::new("author_id", "must be the id of a user"));
         }
         self.check_organization(ticket.organization_id, old.and_then(|old| old.organization_id))
     }

@@ -13,7 +13,6 @@ use crate::lenient;
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Role {
     #[default]
-    #[serde(alias = "end_user", alias = "end user")]
     EndUser,
     Agent,
     Admin,

@@ -56,7 +56,7 @@ fn parse(bytes: &[u8]) -> Result<Config, Problem> {
 }
 
 fn decode(bytes: &[u8]) -> Result<String, Problem> {
-    // Without a byte-order mark, the zero half of an ASCII character gives UTF-16 away (YAML 1.2 §5.2).
+    // Without a byte-order mark, the zero half of an ASCII character tells UTF-16 (YAML 1.2 §5.2).
     let unmarked: &Encoding = match bytes {
         [0, _, ..] => UTF_16BE,
         [_, 0, ..] => UTF_16LE,
@@ -91,9 +91,9 @@ fn explain(root: &Node, path: &str, message: &str) -> Problem {
             other => other,
         };
         format!("{place} must be {expected}")
-    } else if node.is_null() {
-        // `{secret:abc}` is one key without a value, so that key is not repeated.
-        format!("unknown key without a value; put a space after `:`, and use {expected}")
+    } else if node.is_null() || path.contains([':', ' ']) {
+        // `{secret:abc}` is one key, so a key like that is not repeated.
+        format!("unknown key; put a space after `:`, comment with `#`, and use {expected}")
     } else {
         format!("unknown key {place}; use {expected}")
     };

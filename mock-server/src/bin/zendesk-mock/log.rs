@@ -9,6 +9,7 @@ use std::{iter, panic, thread};
 use zendesk_mock::JournalEntry;
 
 const BACKLOG_LINES: usize = 10_000;
+const UNREADABLE: &str = "- - 0 (connection closed: the request's target or body is unreadable)";
 const PATIENCE_AT_EXIT: Duration = Duration::from_millis(500);
 
 /// A line, or `None` for the end of the log.
@@ -36,18 +37,22 @@ impl Log {
         move |entry| drop(messages.try_send(Some(entry.to_string())))
     }
 
-    /// wiremock panics on a request whose target or body it cannot read, which ends only that
-    /// connection. That is the client's mistake, so it gets a line of the log and no crash report.
+    /// Spares the user a crash report for the two panics of wiremock that do no harm.
     pub(crate) fn take_over_wiremock_panics(&self, quiet: bool) {
-        let messages = self.messages.clone();
+        let messages = (!quiet).then(|| self.messages.clone());
         let report = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
             let file = panic.location().map_or("", |location| location.file());
-            if !(file.contains("wiremock") && file.ends_with("request.rs")) {
-                report(panic);
-            } else if !quiet {
-                let line = "- - 0 (connection closed: the request's target or body is unreadable)";
-                let _ = messages.try_send(Some(line.to_owned()));
+            match file.rsplit(['/', '\\']).next().filter(|_| file.contains("wiremock-")) {
+                // The client's mistake, which ends only its own connection.
+                Some("request.rs") => {
+                    if let Some(messages) = &messages {
+                        let _ = messages.try_send(Some(UNREADABLE.to_owned()));
+                    }
+                }
+                // The count of resets overflowed in a debug build, as `Standalone` expects.
+                Some("mock_set.rs") => {}
+                _ => report(panic),
             }
         }));
     }

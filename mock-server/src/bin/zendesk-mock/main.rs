@@ -15,6 +15,10 @@ use zendesk_mock::{Builder, Config, Consent, ZendeskMock};
 
 use crate::log::Log;
 
+/// Tokens that stay, among requests that wiremock frees in batches, fragment glibc's heap.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const AFTER_HELP: &str = "\
 Built-in clients, each with the redirect URI http://localhost:8976/callback:
   demo           secret demo-secret; tokens expire only if asked to

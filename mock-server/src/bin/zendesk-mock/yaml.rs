@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, StrInput};
+use serde::de::IgnoredAny;
 use serde_json::{Number, Value};
 
 const MAX_DEPTH: usize = 32;
@@ -87,6 +88,8 @@ impl Node {
 
 /// The file's one document, or `None` if it is empty.
 pub(crate) fn parse(text: &str) -> Result<Option<Node>, Problem> {
+    let is_json = serde_json::from_str::<IgnoredAny>(text).is_ok();
+    let text = if is_json { &join_surrogates(text) } else { text };
     let mut reader = Reader {
         text,
         events: Parser::new_from_str(text),
@@ -112,6 +115,25 @@ pub(crate) fn parse(text: &str) -> Result<Option<Node>, Problem> {
     }
 }
 
+/// Writes out the pairs such as `\ud83d\ude00`, which JSON has and YAML lacks.
+fn join_surrogates(mut json: &str) -> String {
+    const PAIR_BYTES: usize = r"\ud83d\ude00".len();
+    let mut joined = String::with_capacity(json.len());
+    while let Some(start) = json.find('\\') {
+        let pair = json.get(start..start + PAIR_BYTES);
+        if let Some(Ok(character)) = pair.map(|pair| serde_json::from_str(&format!("\"{pair}\""))) {
+            joined.push_str(&json[..start]);
+            joined.push(character);
+            json = &json[start + PAIR_BYTES..];
+        } else {
+            // The escaped character goes along, for it may be another backslash.
+            joined.push_str(&json[..start + 2]);
+            json = &json[start + 2..];
+        }
+    }
+    joined + json
+}
+
 struct Reader<'a> {
     text: &'a str,
     events: Parser<'a, StrInput<'a>>,
@@ -130,16 +152,17 @@ impl<'a> Reader<'a> {
 
     fn explain(&self, error: &ScanError) -> Problem {
         let line = error.marker().line();
-        let has_tab = |text: &str| text.trim_start_matches(' ').starts_with('\t');
         let is_json = self.text.trim_start().starts_with('{');
-        // The parser may notice a tab only on the next line, or blame the one before it.
-        let nearby = (1..).zip(self.text.lines()).skip(line.saturating_sub(2)).take(3);
-        if let Some((line, _)) = nearby.filter(|_| !is_json).find(|(_, text)| has_tab(text)) {
-            Problem::at(line, "a tab indents this line; use spaces")
+        // The parser may notice a slip only on the next line, or blame the one before it.
+        let mut nearby = (1..).zip(self.text.lines()).skip(line.saturating_sub(2)).take(3);
+        if let Some((line, slip)) =
+            nearby.find_map(|(line, text)| Some((line, slip(text, is_json)?)))
+        {
+            Problem::at(line, slip)
         } else if error.info().contains("recursion limit") {
             too_deep(line)
         } else {
-            let mend = "check the indentation and brackets, and quote text that holds `: ` or starts with a sign";
+            let mend = "check the indentation and brackets, and quote text that holds signs";
             Problem::at(line, format!("not valid YAML or JSON: {}; {mend}", error.info()))
         }
     }
@@ -213,6 +236,21 @@ impl<'a> Reader<'a> {
         }
         entries.extend(inherited.into_iter().filter(|(key, _)| keys.insert(key.clone())));
         Ok(Content::Map(entries))
+    }
+}
+
+/// A common cause of a syntax error, which the parser's own message would not name.
+fn slip(line: &str, is_json: bool) -> Option<&'static str> {
+    if !is_json && line.trim_start_matches(' ').starts_with('\t') {
+        Some("a tab indents this line; use spaces")
+    } else if line.contains('\u{a0}') {
+        Some("this line has a no-break space; use a plain one")
+    } else if line.trim_start().starts_with("//") {
+        Some("`//` is no comment here; use `#`")
+    } else if line.starts_with("```") {
+        Some("this line is a Markdown fence; remove it")
+    } else {
+        None
     }
 }
 
