@@ -62,7 +62,7 @@ impl Secrets {
     }
 
     /// The secrets that `workflow` can read, under the names it uses for them.
-    pub fn for_workflow(&self, workflow: &Workflow) -> Result<Map<String, Value>, Error> {
+    pub(crate) fn for_workflow(&self, workflow: &Workflow) -> Result<Map<String, Value>, Error> {
         if let Some(missing) = workflow.secrets().iter().find(|name| self.get(name).is_none()) {
             let mut mend = format!(
                 "Set {PREFIX}{}, or put it in the file for --secrets (in a test, under `secrets`).",
@@ -74,14 +74,25 @@ impl Secrets {
             );
             return Err(Error::usage(format!("the secret `{missing}` is not set"), mend));
         }
+        Ok(self.available_to(workflow))
+    }
+
+    /// The same, less those that are not set.
+    pub fn available_to(&self, workflow: &Workflow) -> Map<String, Value> {
         let others = self.0.keys().filter(|_| workflow.may_read_any_secret());
-        let names = workflow
-            .secrets()
-            .iter()
-            .chain(others)
-            .map(String::as_str)
-            .chain(workflow.connections());
-        Ok(names.filter_map(|name| Some((name.to_owned(), self.get(name)?.clone()))).collect())
+        self.pick(
+            workflow
+                .secrets()
+                .iter()
+                .chain(others)
+                .map(String::as_str)
+                .chain(workflow.connections()),
+        )
+    }
+
+    /// Those of `names` that are set.
+    pub fn pick<'a>(&self, names: impl Iterator<Item = &'a str>) -> Map<String, Value> {
+        names.filter_map(|name| Some((name.to_owned(), self.get(name)?.clone()))).collect()
     }
 }
 

@@ -28,7 +28,7 @@ impl Source {
     }
 
     /// Reads a file's text, and leaves it unparsed.
-    pub(crate) fn read(path: &Path) -> Result<Self, Error> {
+    pub fn read(path: &Path) -> Result<Self, Error> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
         let source = Self { name, path: path.to_owned(), ..Self::default() };

@@ -10,9 +10,8 @@ const FILLERS: [&str; 14] =
     ["a", "an", "the", "of", "for", "to", "in", "on", "by", "my", "all", "and", "api", "v2"];
 
 /// The first of each group is the word that API descriptions prefer.
-const SYNONYMS: [&[&str]; 6] = [
+const SYNONYMS: [&[&str]; 5] = [
     &["show", "get", "fetch", "read", "view"],
-    &["list", "get", "fetch"],
     &["create", "add", "new", "make", "open"],
     &["update", "edit", "change", "modify"],
     &["delete", "remove", "destroy"],
@@ -24,7 +23,7 @@ pub(crate) struct Index {
     postings: HashMap<String, HashMap<usize, f64>>,
     /// The words of each operation's id, and of its summary.
     titles: Vec<[Vec<String>; 2]>,
-    path_lengths: Vec<usize>,
+    paths: Vec<String>,
 }
 
 impl Index {
@@ -56,14 +55,25 @@ impl Index {
         Self {
             postings,
             titles,
-            path_lengths: entries.iter().map(|entry| entry.operation.path.len()).collect(),
+            paths: entries.iter().map(|entry| entry.operation.path.to_owned()).collect(),
         }
     }
 
     /// The indices of the operations that match, best first.
     pub(crate) fn search(&self, query: &str) -> Vec<usize> {
         const MAX_WORDS: usize = 16;
-        let query: Vec<_> = words(query).take(MAX_WORDS).map(|word| self.readings(&word)).collect();
+        let path = query.split_whitespace().find(|word| word.starts_with('/'));
+        // "get ticket" asks for one, and "get tickets" for a list.
+        let asks_for_many = query.trim_end().ends_with(['s', 'S']);
+        let meant = |word: String| {
+            if asks_for_many && ["get", "fetch"].contains(&word.as_str()) {
+                "list".to_owned()
+            } else {
+                word
+            }
+        };
+        let query: Vec<_> =
+            words(query).take(MAX_WORDS).map(|word| self.readings(&meant(word))).collect();
         let likeness = |word: &String| {
             query
                 .iter()
@@ -93,10 +103,11 @@ impl Index {
                 + weights.len() as f64
                 + 2.0 * by_id.max(by_summary)
                 + by_id.min(by_summary);
-            scored.push((score, index));
+            scored
+                .push((if path == Some(&self.paths[index]) { 2.0 * score } else { score }, index));
         }
         scored.sort_by(|(one, left), (other, right)| {
-            other.total_cmp(one).then(self.path_lengths[*left].cmp(&self.path_lengths[*right]))
+            other.total_cmp(one).then(self.paths[*left].len().cmp(&self.paths[*right].len()))
         });
         scored.into_iter().map(|(_, index)| index).collect()
     }

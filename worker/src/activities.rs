@@ -1,0 +1,215 @@
+//! The plugin as activities: one for our own workflow, and one for workflows in any language.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use httptask::secrets::Secrets;
+use httptask_interpreter::Call;
+use httptask_plugin::{Client, Masker, Problem, ProblemKind, Task};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use temporalio_common::data_converters::RawValue;
+use temporalio_macros::activities;
+use temporalio_sdk::ApplicationFailure;
+use temporalio_sdk::activities::{ActivityContext, ActivityError};
+
+use crate::codec;
+
+const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
+
+pub(crate) struct Activities {
+    pub(crate) client: Client,
+    pub(crate) secrets: Secrets,
+}
+
+/// What came of a call, or of a whole run. Histories hold it, so members may only be added.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Outcome {
+    pub(crate) result: Result<Value, Problem>,
+    /// Whether a request may have left.
+    pub(crate) has_sent: bool,
+    /// The parts of the result that must be masked wherever it is shown.
+    pub(crate) secrets: Vec<String>,
+}
+
+/// The input of `httptask.call`. It is data: `${ }` means nothing in it.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PlainTask {
+    call: String,
+    with: Value,
+    /// The values for `{name}` in the URI.
+    #[serde(default)]
+    input: Map<String, Value>,
+}
+
+#[activities]
+impl Activities {
+    /// A failed call is a result here. Temporal retries only what a dead worker left unfinished.
+    #[activity(name = "httptask.perform")]
+    pub(crate) async fn perform(
+        self: Arc<Self>,
+        context: ActivityContext,
+        call: Call,
+    ) -> Result<Outcome, ActivityError> {
+        let masker = Masker::default();
+        let (result, _) = self.attempt(&context, &httptask::host::task_for(call), &masker).await?;
+        let has_sent =
+            !result.as_ref().is_err_and(|problem| problem.is(ProblemKind::Configuration));
+        Ok(Outcome::new(result, has_sent, &masker, "The response"))
+    }
+
+    /// Those of `names` that this worker has.
+    #[activity(name = "httptask.secrets")]
+    pub(crate) async fn secrets(
+        self: Arc<Self>,
+        _context: ActivityContext,
+        names: Vec<String>,
+    ) -> Result<Vec<(String, Value)>, ActivityError> {
+        Ok(self.secrets.pick(names.iter().map(String::as_str)).into_iter().collect())
+    }
+
+    #[activity(name = "httptask.call")]
+    pub(crate) async fn call(
+        self: Arc<Self>,
+        context: ActivityContext,
+        task: Value,
+    ) -> Result<RawValue, ActivityError> {
+        let masker = Masker::default();
+        masker.learn_from(&task);
+        let (result, is_repeatable) = match self.read_plain(task, &context) {
+            Ok(task) => self.attempt(&context, &task, &masker).await?,
+            Err(problem) => (Err(problem), false),
+        };
+        let result = result
+            .map(|output| masker.value(&output))
+            .and_then(|output| codec::check_size(&output, "The response").map(|()| output));
+        let mut problem = match result {
+            Ok(output) => return Ok(codec::masked(&output)),
+            Err(problem) => problem,
+        };
+        if codec::check_size(&problem, "The response").is_err() {
+            problem.response = None;
+        }
+        let may_pass = problem.is(ProblemKind::Timeout)
+            || (problem.is(ProblemKind::Communication)
+                && (problem.status == 429 || problem.status >= 500));
+        let details = codec::masked(&masker.value(&problem.to_json()));
+        let failure = ApplicationFailure::builder(format!(
+            "{}{}",
+            codec::MASKED_FAILURE,
+            masker.text(&problem.to_string())
+        ))
+        .type_name("httptask.Problem".to_owned())
+        .non_retryable(!(is_repeatable && may_pass))
+        .maybe_next_retry_delay(
+            problem
+                .retry_after
+                .map(|wait| Duration::from_secs(wait).min(Problem::LONGEST_RETRY_AFTER)),
+        )
+        .details(details);
+        Err(ActivityError::application(failure.build()))
+    }
+}
+
+impl Activities {
+    fn read_plain(&self, task: Value, context: &ActivityContext) -> Result<Task, Problem> {
+        let PlainTask { call, with, input } = serde_json::from_value(task).map_err(|cause| {
+            Problem::new(ProblemKind::Configuration, "This is not a task")
+                .with_detail(cause.to_string())
+                .with_hint("Pass one like {\"call\": \"http\", \"with\": {...}}.")
+        })?;
+        let policies = [&with["endpoint"]["authentication"], &with["authentication"]];
+        let names = policies
+            .into_iter()
+            .flat_map(|policy| {
+                ["basic", "bearer", "oauth2"].map(|scheme| policy[scheme]["use"].as_str())
+            })
+            .flatten();
+        let secrets = self.secrets.pick(names);
+        let info = context.info();
+        let mut task = Task::new(call, with);
+        (task.variables, task.secrets) = (input, secrets);
+        task.idempotency_key = Some(format!(
+            "{}-{}",
+            info.workflow_run_id.as_deref().unwrap_or(&info.namespace),
+            info.activity_id
+        ));
+        Ok(task)
+    }
+
+    /// Performs `task` while telling Temporal that this worker lives. Also says whether the task
+    /// may be repeated.
+    async fn attempt(
+        &self,
+        context: &ActivityContext,
+        task: &Task,
+        masker: &Masker,
+    ) -> Result<(Result<Value, Problem>, bool), ActivityError> {
+        let client = self.client.clone().with_masker(masker.clone());
+        let work = async {
+            match client.prepare(task).await {
+                Err(problem) => (Err(problem), false),
+                Ok(prepared) if context.info().attempt > 1 && !prepared.is_repeatable() => {
+                    (Err(interrupted()), false)
+                }
+                Ok(prepared) => (client.perform(&prepared).await, prepared.is_repeatable()),
+            }
+        };
+        let heartbeat = async {
+            loop {
+                tokio::time::sleep(HEARTBEAT_INTERVAL).await;
+                if let Err(cause) = context.record_heartbeat(()).await {
+                    return cause;
+                }
+            }
+        };
+        tokio::select! {
+            outcome = work => Ok(outcome),
+            cause = heartbeat => Err(cause.into()),
+            () = context.cancelled() => Err(ActivityError::cancelled()),
+        }
+    }
+}
+
+impl Outcome {
+    pub(crate) fn new(
+        result: Result<Value, Problem>,
+        has_sent: bool,
+        masker: &Masker,
+        what: &str,
+    ) -> Self {
+        let mut secrets = Vec::new();
+        match &result {
+            Ok(output) => secrets_in(output, masker, &mut secrets),
+            Err(problem) => secrets_in(&problem.to_json(), masker, &mut secrets),
+        }
+        let outcome = Self { result, has_sent, secrets };
+        match codec::check_size(&outcome, what) {
+            Ok(()) => outcome,
+            Err(problem) => Self { result: Err(problem), has_sent, secrets: Vec::new() },
+        }
+    }
+}
+
+fn secrets_in(value: &Value, masker: &Masker, found: &mut Vec<String>) {
+    let mut search = |text: &str| {
+        found.extend(masker.ranges(text).into_iter().map(|range| text[range].to_owned()))
+    };
+    match value {
+        Value::String(text) => search(text),
+        Value::Number(number) => search(&number.to_string()),
+        Value::Array(items) => items.iter().for_each(|item| secrets_in(item, masker, found)),
+        Value::Object(map) => {
+            map.keys().for_each(|key| search(key));
+            map.values().for_each(|member| secrets_in(member, masker, found));
+        }
+        Value::Null | Value::Bool(_) => {}
+    }
+}
+
+pub(crate) fn interrupted() -> Problem {
+    Problem::new(ProblemKind::Communication, "The worker stopped during the call")
+        .with_detail("the request may have taken effect, so it was not sent again")
+        .with_hint("A retry policy, or an Idempotency-Key header, says that it may be.")
+}

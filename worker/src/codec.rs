@@ -1,0 +1,119 @@
+//! What Temporal stores is encrypted, except the masked answers of `httptask.call`, which a
+//! workflow in another language must be able to read.
+
+use std::collections::HashMap;
+
+use futures::future::{BoxFuture, ready};
+use httptask::console::Console;
+use httptask::error::Error;
+use httptask_plugin::{Key, Problem, ProblemKind};
+use serde::Serialize;
+use serde_json::Value;
+use temporalio_common::data_converters::{
+    DataConverter, DefaultFailureConverter, PayloadCodec, PayloadConversionError, PayloadConverter,
+    RawValue, SerializationContextData,
+};
+use temporalio_common::protos::temporal::api::common::v1::Payload;
+
+/// A failure whose message starts with this has been masked.
+pub(crate) const MASKED_FAILURE: &str = "httptask.call: ";
+/// Temporal refuses a payload of 2 MiB. The rest is room for what wraps it.
+const MAX_PAYLOAD_BYTES: usize = 2_000_000;
+
+const ENCODING: &str = "encoding";
+const ENCRYPTED: &[u8] = b"binary/httptask-encrypted-1";
+const INNER_ENCODING: &str = "httptask-encoding";
+const KEY_ID: &str = "encryption-key-id";
+const MASKED: &str = "httptask-masked";
+const PURPOSE: &str = "httptask payload";
+
+struct Codec(Key);
+
+pub(crate) fn data_converter() -> Result<DataConverter, Error> {
+    let key = httptask::network::key()?.ok_or_else(|| {
+        Error::usage(
+            "HTTPTASK_KEY is not set, and Temporal would store secrets in the clear",
+            "`openssl rand -base64 32` makes one. Give the same to every worker and to submit.",
+        )
+    })?;
+    // With `true`, a failure's message becomes a payload, and so passes through the codec.
+    Ok(DataConverter::new(
+        PayloadConverter::default(),
+        DefaultFailureConverter::new(true),
+        Codec(key),
+    ))
+}
+
+/// A value that has been masked, and is stored as plain JSON.
+pub(crate) fn masked(value: &Value) -> RawValue {
+    let metadata = HashMap::from([
+        (ENCODING.to_owned(), b"json/plain".to_vec()),
+        (MASKED.to_owned(), b"true".to_vec()),
+    ]);
+    RawValue::new(vec![Payload {
+        metadata,
+        data: value.to_string().into_bytes(),
+        ..Payload::default()
+    }])
+}
+
+/// Refuses a value that Temporal would refuse, so that the run fails with a problem it can catch.
+pub(crate) fn check_size(value: &impl Serialize, what: &str) -> Result<(), Problem> {
+    let size = serde_json::to_vec(value).map_or(0, |json| json.len());
+    if size <= MAX_PAYLOAD_BYTES {
+        return Ok(());
+    }
+    Err(Problem::new(ProblemKind::Runtime, format!("{what} is too large for Temporal"))
+        .with_detail(format!("it has {size} bytes, and a payload may have {MAX_PAYLOAD_BYTES}"))
+        .with_hint("Ask for less at a time, such as with `limit` on `paginate`, or run it with `httptask run`."))
+}
+
+impl Codec {
+    fn seal(&self, mut payload: Payload) -> Payload {
+        if payload.metadata.contains_key(MASKED) || is_masked_failure(&payload) {
+            return payload;
+        }
+        let inner = payload.metadata.insert(ENCODING.to_owned(), ENCRYPTED.to_vec());
+        payload.metadata.extend([
+            (INNER_ENCODING.to_owned(), inner.unwrap_or_default()),
+            (KEY_ID.to_owned(), self.0.id().into()),
+        ]);
+        Payload { data: self.0.seal(&payload.data, PURPOSE), ..payload }
+    }
+
+    fn open(&self, mut payload: Payload) -> Result<Payload, PayloadConversionError> {
+        if payload.metadata.get(ENCODING).is_none_or(|encoding| encoding != ENCRYPTED) {
+            return Ok(payload);
+        }
+        let wrong_key = || {
+            // The SDK only fails the task, for another worker to take, and tells nobody here.
+            let cause = "HTTPTASK_KEY is the wrong key for a run: it was submitted with another";
+            Console::default().warn(cause);
+            PayloadConversionError::EncodingError(cause.into())
+        };
+        payload.data = self.0.open(&payload.data, PURPOSE).ok_or_else(wrong_key)?;
+        let inner = payload.metadata.remove(INNER_ENCODING).unwrap_or_default();
+        payload.metadata.insert(ENCODING.to_owned(), inner);
+        Ok(payload)
+    }
+}
+
+/// A failure's attributes are `{message, stack_trace}`. All else that is ours has other members.
+fn is_masked_failure(payload: &Payload) -> bool {
+    payload
+        .data
+        .strip_prefix(br#"{"message":""#)
+        .is_some_and(|message| message.starts_with(MASKED_FAILURE.as_bytes()))
+}
+
+type Converted = BoxFuture<'static, Result<Vec<Payload>, PayloadConversionError>>;
+
+impl PayloadCodec for Codec {
+    fn encode(&self, _: &SerializationContextData, payloads: Vec<Payload>) -> Converted {
+        Box::pin(ready(Ok(payloads.into_iter().map(|payload| self.seal(payload)).collect())))
+    }
+
+    fn decode(&self, _: &SerializationContextData, payloads: Vec<Payload>) -> Converted {
+        Box::pin(ready(payloads.into_iter().map(|payload| self.open(payload)).collect()))
+    }
+}

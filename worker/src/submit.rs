@@ -1,0 +1,107 @@
+use std::path::PathBuf;
+
+use httptask::console::Console;
+use httptask::error::Error;
+use httptask::input::InputOptions;
+use httptask::secrets::SecretOptions;
+use httptask::workflow::{Plugin, WorkflowFile};
+use temporalio_client::errors::WorkflowGetResultError;
+use temporalio_client::{WorkflowGetResultOptions, WorkflowStartOptions};
+use temporalio_common::error::IncomingError;
+
+use crate::activities::Outcome;
+use crate::codec;
+use crate::server::{ServerOptions, failure};
+use crate::workflow::{Job, Run};
+
+#[derive(clap::Args)]
+pub(crate) struct Submit {
+    /// A workflow, or a file with one bare task
+    file: PathBuf,
+    #[command(flatten)]
+    input: InputOptions,
+    #[command(flatten)]
+    secrets: SecretOptions,
+    /// Print the workflow's id, and do not wait
+    #[arg(long)]
+    detach: bool,
+    /// The workflow's id in Temporal, where it is not encrypted [default: a new one]
+    #[arg(long, short, value_name = "ID")]
+    workflow_id: Option<String>,
+    /// On failure, print the problem object on stdout
+    #[arg(long)]
+    json: bool,
+    /// Print secrets and tokens, which are otherwise masked
+    #[arg(long)]
+    pub(crate) reveal: bool,
+    #[command(flatten)]
+    server: ServerOptions,
+}
+
+impl Submit {
+    pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
+        console.with_problem_as_json(self.json, self.submit(console).await)
+    }
+
+    async fn submit(&self, console: &Console) -> Result<(), Error> {
+        let secrets = self.secrets.read(console)?;
+        let input = self.input.read(console)?;
+        let file = WorkflowFile::load(&self.file, Plugin::default())?;
+        file.announce(console);
+        // A secret that is not set here is asked of the worker.
+        let job = Job {
+            definition: file.source.value.clone(),
+            input,
+            secrets: secrets.available_to(&file.workflow),
+        };
+        codec::check_size(&job, "The workflow with its input").map_err(|problem| {
+            Error::usage(problem.to_string(), "Split the input over several runs.")
+        })?;
+
+        let id = self
+            .workflow_id
+            .clone()
+            .unwrap_or_else(|| format!("httptask-{}", httptask::host::new_run_id()));
+        let options = WorkflowStartOptions::new(&self.server.task_queue, &id).build();
+        let handle = self
+            .server
+            .connect()
+            .await?
+            .start_workflow(Run::run, job, options)
+            .await
+            .map_err(|cause| failure("the workflow was not started", &cause))?;
+        if self.detach {
+            console.out_verbatim(&id);
+            return Ok(());
+        }
+        console.note(&format!(
+            "started {id} on the task queue {}; it goes on if this command is stopped",
+            self.server.task_queue
+        ));
+
+        let outcome = handle
+            .get_result(WorkflowGetResultOptions::default())
+            .await
+            .or_else(outcome_of_failure)?;
+        outcome.secrets.iter().for_each(|secret| console.masker.learn(secret));
+        outcome
+            .result
+            .map(|output| console.out_json(&output))
+            .map_err(|problem| file.failed(problem, outcome.has_sent))
+    }
+}
+
+fn outcome_of_failure(error: WorkflowGetResultError) -> Result<Outcome, Error> {
+    match &error {
+        WorkflowGetResultError::Failed(failed)
+            if let IncomingError::Application(failed) = &**failed
+                && let Ok(Some(outcome)) = failed.details() =>
+        {
+            Ok(outcome)
+        }
+        WorkflowGetResultError::Terminated { .. } => Err(Error::failure(
+            "the run was terminated: by a person, or by Temporal because its history grew past the limit",
+        )),
+        _ => Err(failure("the run did not finish", &error)),
+    }
+}
