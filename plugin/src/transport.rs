@@ -130,7 +130,8 @@ impl Transport {
             .map_err(|error| Problem::new(ProblemKind::Configuration, error.to_string()))?;
         let mut builder = client.request(method, url).timeout(limit);
         for (name, value) in headers.0 {
-            builder = builder.header(name, value);
+            // As bytes, because as text only ASCII would be taken.
+            builder = builder.header(name, value.into_bytes());
         }
         if let Some(body) = body {
             builder = builder.body(body);
@@ -217,6 +218,10 @@ fn explain(error: reqwest::Error, host: &str, limit: Duration) -> Problem {
     // The URL may hold a secret.
     let error = error.without_url();
     let cause = error.source().map_or_else(|| error.to_string(), causes);
+    if error.is_builder() {
+        return Problem::new(ProblemKind::Configuration, "The request cannot be sent")
+            .with_detail(cause);
+    }
     if error.is_connect() {
         let problem = Problem::new(ProblemKind::Communication, NOT_CONNECTED)
             .with_detail(format!("{host}: {cause}"));

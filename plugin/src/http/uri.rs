@@ -163,9 +163,11 @@ pub(crate) fn encode_pairs(node: &Node<'_>) -> Option<String> {
 
 fn push_pairs(name: &str, node: &Node<'_>, pairs: &mut Vec<String>) {
     match node.value {
-        Value::Null => drop(node.error(format!("`{name}` has no value")).mend(
-            "pass the input that it reads; to leave it out when absent, write ${ .name // [] }",
-        )),
+        Value::Null => {
+            _ = node.error(format!("`{name}` has no value")).mend(
+                "pass the input that it reads; to leave it out when absent, write ${ .name // [] }",
+            )
+        }
         Value::Array(_) => node.one_or_many().iter().for_each(|item| push_pairs(name, item, pairs)),
         Value::Object(_) => node
             .entries()

@@ -72,7 +72,7 @@ impl Masker {
     /// Learns what follows a secret's name in text that could not be parsed.
     #[doc(hidden)]
     pub fn learn_from_text(&self, text: &str) {
-        names::assignments(text).for_each(|(name, value)| self.learn_named(name, value));
+        names::secrets_in(text).for_each(|secret| self.learn(secret));
     }
 
     pub(crate) fn learn_named(&self, name: &str, value: &str) {

@@ -1,5 +1,8 @@
 //! Names that give a secret away.
 
+use httptask_data::suggest;
+
+const LONGEST_SECRET: usize = 8192;
 const ENDINGS: [&str; 12] = [
     "token",
     "secret",
@@ -48,21 +51,59 @@ pub(super) fn without_scheme<'a>(name: &str, value: &'a str) -> &'a str {
     }
 }
 
-/// Each `name: value` and `name=value` in text of any format, where the name is sensitive.
-pub(super) fn assignments(text: &str) -> impl Iterator<Item = (&str, &str)> {
-    text.match_indices([':', '=']).filter_map(|(at, sign)| {
+/// The secrets in text of any format: what follows `name:` or `name=`, and the password in a URL.
+pub(super) fn secrets_in(text: &str) -> impl Iterator<Item = &str> {
+    let is_about_a_grant = text.contains("grant_type");
+    // This text may be quoted because a key in it is misspelt.
+    let gives_away = move |name: &&str| {
+        let usual = [
+            "client_secret",
+            "access_token",
+            "refresh_token",
+            "code_verifier",
+            "password",
+            "authorization",
+        ];
+        is_sensitive(name)
+            || (is_about_a_grant && *name == "code")
+            || (name.len() > 6 && suggest::nearest(name, usual).is_some())
+    };
+    let assigned = text.match_indices([':', '=']).filter_map(move |(at, sign)| {
         let before = text[..at].trim_end_matches(['"', '\'']);
         let name = before
             .rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '-')
             .next()
-            .filter(|name| is_sensitive(name))?;
+            .filter(gives_away)?;
         let after = text[at + 1..].trim_start_matches([' ', '\t']);
+        let after = &after[..after.floor_char_boundary(LONGEST_SECRET)];
         let value = match after.chars().next()? {
             '{' | '[' | '|' | '>' => return None,
-            quote @ ('"' | '\'') => after[1..].split([quote, '\n']).next()?,
+            quote @ ('"' | '\'') => quoted(&after[1..], quote),
             _ if sign == "=" => after.split(['&', ' ', '\n', '"', '\'', '<']).next()?,
-            _ => after.split(['\n', ',']).next()?.trim_end_matches([' ', '}']),
+            _ => after.split(['\n', ',', '}']).next()?,
         };
-        Some((name, value))
-    })
+        Some(without_scheme(name, value)).filter(|secret| !is_placeholder(secret))
+    });
+    let passwords = text.split("://").skip(1).filter_map(|rest| {
+        Some(rest.split(['/', ' ', '\n']).next()?.rsplit_once('@')?.0.split_once(':')?.1)
+    });
+    assigned.chain(passwords)
+}
+
+/// `text` up to its closing quote or the end of its line, with its escapes as they are written.
+fn quoted(text: &str, quote: char) -> &str {
+    let mut characters = text.char_indices().peekable();
+    while let Some((at, character)) = characters.next() {
+        let is_escape = if quote == '"' {
+            character == '\\'
+        } else {
+            character == quote && characters.peek().is_some_and(|(_, next)| *next == quote)
+        };
+        if is_escape {
+            characters.next();
+        } else if character == quote || character == '\n' {
+            return &text[..at];
+        }
+    }
+    text
 }

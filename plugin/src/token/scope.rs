@@ -95,7 +95,7 @@ fn checked(node: &Node<'_>, word: &str) -> String {
                 .note(format!("If it is wrong, {QUIRK}"));
         }
         Verdict::Wrong(mend) => {
-            drop(node.error(format!("`{word}` is not a Zendesk scope")).mend(mend).note(QUIRK))
+            _ = node.error(format!("`{word}` is not a Zendesk scope")).mend(mend).note(QUIRK);
         }
     }
     lower

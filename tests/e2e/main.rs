@@ -1,0 +1,23 @@
+//! The built `httptask` binary, against servers on loopback.
+
+mod catalogue;
+mod check;
+mod conformance;
+mod connections;
+mod files;
+mod gate;
+mod http;
+mod interpreter;
+mod limits;
+mod login;
+mod manual;
+mod masking;
+mod paging;
+mod project;
+mod servers;
+mod store;
+mod test_files;
+mod test_request;
+mod tls;
+mod token;
+mod ui;
