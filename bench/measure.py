@@ -91,11 +91,15 @@ MOCK = (["zendesk-mock", "--quiet"], "/__mock/health")
 
 def beside_hurl() -> None:
     with serving(*MOCK) as (url, _):
-        for count, rounds in [(3, 200), (1000, 30)]:
-            ours, theirs = workloads.token_requests(count, url)
+        for name, commands, count, rounds in [
+            ("written out", workloads.token_requests, 3, 200),
+            ("written out", workloads.token_requests, 1000, 30),
+            ("in a loop", workloads.token_loop, 1000, 30),
+        ]:
+            ours, theirs = commands(count, url)
             times = seconds(ours, theirs, rounds=rounds)
             row(
-                f"{count:,} token requests",
+                f"{count:,} token requests, {name}",
                 f"{ms(times[0])}, {peak_megabytes(ours):.0f} MB",
                 f"Hurl {ms(times[1])}, {peak_megabytes(theirs):.0f} MB",
                 f"{times[0] / times[1]:.2f}",

@@ -1,6 +1,7 @@
 """Each workload writes its files into the current folder, and returns its command."""
 
 import json
+import textwrap
 from pathlib import Path
 
 DOCUMENT = "document: { dsl: 1.0.3, namespace: bench, name: bench, version: 1.0.0 }\n"
@@ -48,6 +49,17 @@ jsonpath "$.token_type" == "bearer"
     ours = run("tokens", "".join(task.format(n, arguments) for n in range(count)))
     theirs = ["hurl", write("tokens.hurl", entry * count)]
     return [*ours, "--map", f"*.zendesk.com={url}"], theirs
+
+
+def token_loop(count: int, url: str) -> tuple[list[str], list[str]]:
+    """The same again, with one request written out and repeated."""
+    once, _ = token_requests(1, url)
+    body = Path(once[2]).read_text().split("do:\n")[1]
+    text = f"  - each:\n      for: {{ in: '[range({count})]' }}\n      do:\n"
+    repeated = f"\n[Options]\nrepeat: {count}\n"
+    entry = Path("tokens.hurl").read_text().replace("\n", repeated, 1)
+    ours = run("tokens", text + textwrap.indent(body, " " * 6))
+    return [*ours, *once[3:]], ["hurl", write("tokens.hurl", entry)]
 
 
 def write_grant() -> None:

@@ -64,6 +64,8 @@ impl Run {
 
     async fn output(&self, console: &Console) -> Result<Value, Error> {
         let (file, input, secrets, world) = self.setting.open(console).await?;
+        // The process ends next, and taking a large definition apart first would only cost time.
+        let file = std::mem::ManuallyDrop::new(file);
         let (mut host, secrets) = world.host(&file, secrets)?;
         host.rehearsal
             .and_then(|rehearsal| rehearsal.take_note())

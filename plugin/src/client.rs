@@ -154,7 +154,7 @@ impl Client {
             ))?
         };
         let mut prepared = match reading {
-            Reading::Ready(prepared) => prepared,
+            Reading::Ready(prepared) => *prepared,
             Reading::OpenApi(source) => self.prepare_operation(task, source).await?,
         };
         prepared.warnings.extend(warnings);

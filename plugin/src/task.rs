@@ -84,16 +84,16 @@ impl<'a> Context<'a> {
 
 /// What a task's arguments amount to.
 pub(crate) enum Reading {
-    Ready(Prepared),
+    Ready(Box<Prepared>),
     /// The request is known once the API's description has been loaded.
     OpenApi(openapi::Source),
 }
 
 pub(crate) fn read(function: &str, arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
     match function {
-        "http" => http::read(&mut arguments.fields()?, context).map(Reading::Ready),
-        "zendesk-token" => token::read(arguments, context).map(Reading::Ready),
-        "paginate" => paginate::read(arguments, context).map(Reading::Ready),
+        "http" => http::read(&mut arguments.fields()?, context).map(Box::new).map(Reading::Ready),
+        "zendesk-token" => token::read(arguments, context).map(Box::new).map(Reading::Ready),
+        "paginate" => paginate::read(arguments, context).map(Box::new).map(Reading::Ready),
         "openapi" => openapi::read(arguments, context).map(Reading::OpenApi),
         _ => arguments.refuse(
             format!("there is no function `{function}`"),

@@ -130,36 +130,34 @@ impl<'a> Reader<'a> {
         let mut arguments = self.expressions.template(with)?;
         let mut origins = vec![("", with.pointer.clone())];
         let mut unresolved = Vec::new();
+        let (mut secrets, mut connections) = (Vec::new(), Vec::new());
         for place in AUTHENTICATIONS {
-            let authentication =
-                place.split('/').skip(1).try_fold(with.clone(), |node, key| node.get(key));
-            let Some(name) = authentication
-                .and_then(|node| node.get("use"))
-                .filter(|name| name.value.is_string())
+            let Some(mut policy) =
+                place.split('/').skip(1).try_fold(with.clone(), |node, key| node.get(key))
             else {
                 continue;
             };
-            match self.components.resolve("authentications", &name) {
-                Some(policy) => {
-                    *arguments.part_mut(place)? = self.expressions.template(&policy)?;
-                    origins.push((place, policy.pointer));
-                }
-                None => unresolved.push(place),
+            if let Some(name) = policy.get("use").filter(|name| name.value.is_string()) {
+                let Some(named) = self.components.resolve("authentications", &name) else {
+                    unresolved.push(place);
+                    continue;
+                };
+                policy = named;
+                *arguments.part_mut(place)? = self.expressions.template(&policy)?;
+                origins.push((place, policy.pointer));
             }
+            let used_by = |scheme: &str| {
+                policy.value[scheme]["use"]
+                    .as_str()
+                    .filter(|name| !name.contains("${"))
+                    .map(str::to_owned)
+            };
+            secrets.extend(["basic", "bearer"].into_iter().filter_map(used_by));
+            connections.extend(used_by("oauth2"));
         }
 
         let mut computed = Vec::new();
         let outline = arguments.outline("", &mut computed);
-        let used_by = |schemes: &[&str]| -> Vec<String> {
-            let places = AUTHENTICATIONS.iter().flat_map(|place| {
-                schemes.iter().map(move |scheme| format!("{place}/{scheme}/use"))
-            });
-            places
-                .filter(|place| !computed.contains(place))
-                .filter_map(|place| Some(outline.pointer(&place)?.as_str()?.to_owned()))
-                .collect()
-        };
-        let (secrets, connections) = (used_by(&["basic", "bearer"]), used_by(&["oauth2"]));
         self.expressions.named_secrets.extend(secrets.iter().cloned());
         let mut variables = Vec::new();
         placeholders(&outline, &mut variables);

@@ -22,7 +22,7 @@ pub(crate) struct Expression {
 /// A value in which each `${ }` string is an expression.
 #[derive(Clone, Debug)]
 pub(crate) enum Template {
-    Scalar(Val),
+    Scalar(Value),
     Expression(Expression),
     List(Vec<Template>),
     Map(Vec<(String, Template)>),
@@ -86,7 +86,7 @@ impl Expressions {
                 };
                 Template::Expression(expression.or_else(|| self.compile(node, ".", "."))?)
             }
-            scalar => Template::Scalar(jq::from_json(scalar)),
+            scalar => Template::Scalar(scalar.clone()),
         })
     }
 
@@ -116,6 +116,11 @@ impl Expressions {
             source: source.trim().to_owned(),
             pointer: node.pointer.clone(),
         })
+    }
+
+    /// Whether any expression so far reads the variable `name`.
+    pub(super) fn read(&self, name: &str) -> bool {
+        self.programs.values().any(|program| program.variables.iter().any(|read| read == name))
     }
 
     fn name_secret(&mut self, node: &Node<'_>, name: &str) {
@@ -182,7 +187,7 @@ impl Template {
     /// Takes the input by value: an expression that is its only owner updates it in place.
     pub(crate) fn evaluate(&self, input: Val, bindings: &impl Bindings) -> Result<Val, Problem> {
         match self {
-            Self::Scalar(value) => Ok(value.clone()),
+            Self::Scalar(value) => Ok(jq::from_json(value)),
             Self::Expression(expression) => expression.evaluate(input, bindings),
             Self::List(items) => {
                 items.iter().map(|item| item.evaluate(input.clone(), bindings)).collect()
@@ -197,10 +202,25 @@ impl Template {
         }
     }
 
+    /// The same for a value that leaves the interpreter.
+    pub(crate) fn to_json(&self, input: &Val, bindings: &impl Bindings) -> Result<Value, Problem> {
+        match self {
+            Self::Scalar(value) => Ok(value.clone()),
+            Self::Expression(expression) => {
+                jq::to_json(&expression.evaluate(input.clone(), bindings)?)
+            }
+            Self::List(items) => items.iter().map(|item| item.to_json(input, bindings)).collect(),
+            Self::Map(entries) => entries
+                .iter()
+                .map(|(key, value)| Ok((key, value.to_json(input, bindings)?)))
+                .collect(),
+        }
+    }
+
     /// The value as far as it is known, with the pointer of each expression added to `deferred`.
     pub(super) fn outline(&self, at: &str, deferred: &mut Vec<String>) -> Value {
         match self {
-            Self::Scalar(value) => jq::to_json(value).unwrap_or_default(),
+            Self::Scalar(value) => value.clone(),
             Self::Expression(_) => {
                 deferred.push(at.to_owned());
                 "${ }".into()

@@ -44,6 +44,7 @@ pub trait Functions {
 #[derive(Clone)]
 pub struct Workflow {
     pub(crate) definition: Definition,
+    /// The file as it is written, if an expression can see it.
     pub(crate) source: Val,
     /// Only this task is run, with the workflow's input as its variables too.
     pub(crate) is_excerpt: bool,
@@ -141,10 +142,15 @@ impl Workflow {
         let Reader { expressions, mut calls, .. } = reader;
         // The first call of `do` is the one a reader of the file would call first.
         calls.sort_by_key(|task| task.reference.starts_with("/use/"));
+        let source = if expressions.read("workflow") || expressions.read("task") {
+            jq::from_json(source)
+        } else {
+            Val::Null
+        };
         let declared_secrets = expressions.declared_secrets;
         let mut workflow = Self {
             definition,
-            source: jq::from_json(source),
+            source,
             is_excerpt: false,
             declared_secrets,
             secrets: Vec::new(),

@@ -112,7 +112,7 @@ impl<'a, H: Host> Frame<'a, H> {
             "time": timestamp(self.run.host.now()),
         });
         if let (Some(event), Value::Object(given)) =
-            (event.as_object_mut(), jq::to_json(&attributes.evaluate(input, self)?)?)
+            (event.as_object_mut(), attributes.to_json(&input, self)?)
         {
             event.extend(given);
         }
@@ -134,7 +134,7 @@ impl<'a, H: Host> Frame<'a, H> {
 
     /// Evaluates to text; any other value is written as JSON.
     pub(super) fn text(&self, template: &Template, input: &Val) -> Result<String, Problem> {
-        Ok(match jq::to_json(&template.evaluate(input.clone(), self)?)? {
+        Ok(match template.to_json(input, self)? {
             Value::String(text) => text,
             other => other.to_string(),
         })

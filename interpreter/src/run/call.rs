@@ -19,7 +19,7 @@ impl<'a, H: Host> Frame<'a, H> {
         match callee {
             Callee::Host(call) => {
                 let output =
-                    self.run.host.call(self.evaluate(task, call, input, timeout)?).await.map_err(
+                    self.run.host.call(self.evaluate(task, call, &input, timeout)?).await.map_err(
                         |mut problem| {
                             problem.findings.iter_mut().for_each(|finding| call.relocate(finding));
                             problem
@@ -65,11 +65,11 @@ impl<'a, H: Host> Frame<'a, H> {
         &self,
         task: &Task,
         call: &HostCall,
-        input: Val,
+        input: &Val,
         timeout: Option<Duration>,
     ) -> Result<Call, Problem> {
         let variables =
-            call.variables.iter().filter_map(|name| Some((name, jq::member(&input, name)?)));
+            call.variables.iter().filter_map(|name| Some((name, jq::member(input, name)?)));
         let secrets = call
             .secrets
             .iter()
@@ -80,7 +80,7 @@ impl<'a, H: Host> Frame<'a, H> {
             variables: variables
                 .map(|(name, value)| Ok((name.clone(), jq::to_json(value)?)))
                 .collect::<Result<_, Problem>>()?,
-            arguments: jq::to_json(&call.arguments.evaluate(input, self)?)?,
+            arguments: call.arguments.to_json(input, self)?,
             computed: call.computed.clone(),
             secrets: secrets.collect(),
             key: self.key(),

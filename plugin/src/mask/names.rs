@@ -21,13 +21,16 @@ const ENDINGS: [&str; 12] = [
 const PAGING: [&str; 4] = ["page", "next", "sync", "continuation"];
 
 pub(super) fn is_sensitive(name: &str) -> bool {
+    let name = name.as_bytes();
     let ends_with = |ending: &&str| {
         name.len()
             .checked_sub(ending.len())
-            .and_then(|start| name.get(start..))
-            .is_some_and(|end| end.eq_ignore_ascii_case(ending))
+            .is_some_and(|start| name[start..].eq_ignore_ascii_case(ending.as_bytes()))
     };
-    ENDINGS.iter().any(ends_with) && !PAGING.iter().any(|word| name.to_lowercase().contains(word))
+    let holds = |word: &&str| {
+        name.windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
+    };
+    ENDINGS.iter().any(ends_with) && !PAGING.iter().any(holds)
 }
 
 /// An expression, or a note such as `<from the connection>`, marks where a secret will be.

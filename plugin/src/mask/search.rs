@@ -38,23 +38,26 @@ impl Secrets {
 
     fn index(&mut self) {
         for secret in std::mem::take(&mut self.unindexed) {
-            self.insert(secret.as_bytes());
-            // As YAML and shells quote it, as a header trims it, and as a file shows it line by line.
-            let lines = secret.lines().map(str::trim).filter(|line| line.len() >= DISTINCTIVE);
-            for form in
-                [secret.replace('\'', "''").as_str(), secret.trim()].into_iter().chain(lines)
-            {
-                self.insert(form.as_bytes());
-            }
+            // As YAML quotes it, as a header trims it, and as a file shows it line by line.
+            let mut forms =
+                vec![secret.clone(), secret.replace('\'', "''"), secret.trim().to_owned()];
+            forms.extend(
+                secret
+                    .lines()
+                    .map(str::trim)
+                    .filter(|line| line.len() >= DISTINCTIVE)
+                    .map(str::to_owned),
+            );
             for form in base64_forms(secret.as_bytes()).filter(|form| form.len() >= DISTINCTIVE) {
-                self.insert(form.replace('+', "-").replace('/', "_").as_bytes());
-                self.insert(form.as_bytes());
+                forms.extend([form.replace('+', "-").replace('/', "_"), form]);
             }
+            forms.dedup();
+            forms.into_iter().for_each(|form| self.insert(form.into_bytes()));
         }
     }
 
-    fn insert(&mut self, form: &[u8]) {
-        let form: Vec<_> = form.iter().copied().map(fold).collect();
+    fn insert(&mut self, mut form: Vec<u8>) {
+        form.iter_mut().for_each(|byte| *byte = fold(*byte));
         match form.first_chunk() {
             Some(start) => self.lengths.entry(*start).or_default().insert(form.len()),
             None => self.short_lengths.insert(form.len()),

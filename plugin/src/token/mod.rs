@@ -51,7 +51,7 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
         .required_or("subdomain", "`acme` for acme.zendesk.com")
         .and_then(|node| Subdomain::read(&node));
     let grant = fields
-        .required_or("grant_type", &format!("one of {}", GRANTS.join(", ")))
+        .required_or("grant_type", "authorization_code, refresh_token or client_credentials")
         .as_ref()
         .and_then(read_grant);
     let save_as = fields.optional("save_as").and_then(|node| connection::read_name(&node));
@@ -97,7 +97,8 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
         );
     }
 
-    let subdomain = subdomain?;
+    // A check wants the findings only.
+    let subdomain = context.task.and(subdomain)?;
     let saved = save_as.map(|name| (name, Box::new(Record::asking(subdomain.clone(), &mut body))));
     grant
         .map(|_| Prepared::new(request(&subdomain, body), Purpose::Token(saved), Redirects::Refuse))

@@ -109,6 +109,12 @@ fn actions(resource: &str) -> Vec<&'static str> {
 
 fn judge(word: &str) -> Verdict {
     let resources = || READ_AND_WRITE.into_iter().chain(ONE_ACTION.map(|(resource, _)| resource));
+    let is_known = |(resource, action)| {
+        resources().any(|known| known == resource) && actions(resource).contains(&action)
+    };
+    if ALONE.contains(&word) || word.split_once(':').is_some_and(is_known) {
+        return Verdict::Known;
+    }
     let meant = |scope: &str| Verdict::Wrong(format!("did you mean `{scope}`?"));
     let choices = |resource: &str| {
         actions(resource)
@@ -128,7 +134,6 @@ fn judge(word: &str) -> Verdict {
 
     let Some((resource, action)) = word.split_once([':', '.', '/']) else {
         return match (suggest::nearest(word, ALONE), suggest::nearest(word, resources())) {
-            (Some(near), _) if near == word => Verdict::Known,
             (Some(near), _) => meant(near),
             (None, Some(resource)) => {
                 Verdict::Wrong(format!("add the action: {}", choices(resource)))
@@ -149,12 +154,9 @@ fn judge(word: &str) -> Verdict {
         return suggest::nearest(action, resources())
             .map_or_else(malformed, |near| meant(&format!("{near}:{resource}")));
     }
-    let known = resources()
-        .find(|known| *known == resource)
-        .or_else(|| suggest::nearest(resource, resources()));
+    let known = suggest::nearest(resource, resources());
     let near_action = suggest::nearest(action, actions(known.unwrap_or(resource)));
     match (known, near_action) {
-        (Some(known), Some(action)) if word == format!("{known}:{action}") => Verdict::Known,
         (Some(known), Some(action)) => meant(&format!("{known}:{action}")),
         (Some(known), None) => Verdict::Wrong(format!("`{known}` has only {}", choices(known))),
         (None, Some(near)) if near != action => meant(&format!("{resource}:{near}")),
