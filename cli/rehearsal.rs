@@ -51,7 +51,7 @@ impl Rehearsal {
     /// A sentence on what has been supplied since the last call.
     pub(crate) fn take_note(&self) -> Option<String> {
         let supplied = self.supplied.take();
-        (!supplied.is_empty()).then(|| format!("--mock supplied {}", supplied.join(", ")))
+        (!supplied.is_empty()).then(|| format!("--mock supplied {}", supplied.join("; ")))
     }
 
     fn note(&self, what: String) {
@@ -181,7 +181,9 @@ impl Rehearsal {
             task.arguments[key] = issued.map_err(refused)?.into();
             supplied.push(key);
         }
-        supplied.into_iter().for_each(|key| self.note(format!("`{key}`")));
+        if !supplied.is_empty() {
+            self.note(format!("`{}`", supplied.join("`, `")));
+        }
         Ok(())
     }
 

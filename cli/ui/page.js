@@ -36,6 +36,12 @@ const outcome = part("outcome", HTMLElement);
 /** @type {Result[]} */
 let results = [];
 let selected = 0;
+/**
+ * What the user has typed for each operation and grant, so that looking at another loses nothing.
+ * @type {Map<string, { name: string, task: string, input: string }>}
+ */
+const edits = new Map();
+let editing = "";
 // Answers can overtake each other. Only the one to the latest question of its kind counts.
 const latest = { search: 0, show: 0 };
 
@@ -121,11 +127,13 @@ async function select(index) {
   if (!answer || turn !== latest.show) return;
   showReference(answer.reference);
   part("grant-label", HTMLLabelElement).hidden = !answer.hasGrants;
-  taskName.value = answer.name;
-  task.value = answer.task;
-  input.value = answer.input;
-  task.rows = Math.min(answer.task.split("\n").length, 22);
-  input.rows = Math.max(answer.input.split("\n").length, 2);
+  editing = `${result.entry} ${answer.hasGrants && grant.value}`;
+  const draft = edits.get(editing) ?? answer;
+  taskName.value = draft.name;
+  task.value = draft.task;
+  input.value = draft.input;
+  task.rows = Math.min(draft.task.split("\n").length, 22);
+  input.rows = Math.max(draft.input.split("\n").length, 2);
   outcome.replaceChildren();
 }
 
@@ -211,6 +219,9 @@ function trial(curl) {
 onPress(testButton, () => trial(false));
 onPress(part("curl", HTMLButtonElement), () => trial(true));
 onPress(addButton, () => ({ ask: "add", name: taskName.value, task: task.value }));
+for (const field of [taskName, task, input]) {
+  field.addEventListener("input", () => edits.set(editing, { name: taskName.value, task: task.value, input: input.value }));
+}
 grant.addEventListener("change", () => select(selected));
 searchBox.addEventListener("input", search);
 searchBox.addEventListener("keydown", (event) => {

@@ -92,6 +92,12 @@ test("tokens are masked, and mistakes and refusals are explained", async (t) => 
   await page.getByRole("button", { name: "Test request" }).click();
   await page.getByText("did you mean `tickets:read`?").waitFor();
 
+  // An edit outlives a look at something else.
+  for (const [grant, text] of [["pkce", "code_verifier"], ["client_credentials", "tickets:reed"]]) {
+    await page.getByLabel("Grant").selectOption(grant);
+    await page.waitForFunction((wanted) => document.getElementById("task").value.includes(wanted), text);
+  }
+
   await task.fill("{ call: zendesk-token, with: { subdomain: acme, grant_type: authorization_code, code: made-up } }");
   await page.getByRole("button", { name: "Test request" }).click();
   await page.getByText("The mock's true reason").waitFor();

@@ -15,7 +15,7 @@ fn it_shows_the_request_the_response_and_the_time() {
         .says("200 OK in ")
         .says("\"access_token\": \"***\"")
         .never_says("\x1b");
-    assert_eq!(ran.stderr, "note: --mock supplied the secret `client_secret`, `code`\n");
+    assert_eq!(ran.stderr, "note: --mock supplied the secret `client_secret`; `code`\n");
     assert!(!project.path("store").exists());
     project
         .env("CLICOLOR_FORCE", "1")

@@ -23,8 +23,9 @@ impl Spans {
     /// Indexes `text`, which parsed to `value`.
     pub fn of(text: &str, value: &Value) -> Self {
         let mut spans = Self::default();
-        if let Some(document) =
-            serde_yaml::Deserializer::from_str(text).next().filter(|_| !value.is_null())
+        // Text that was refused has no value, and must not reach the parser now.
+        if !value.is_null()
+            && let Some(document) = serde_yaml::Deserializer::from_str(text).next()
         {
             // After an error the index is partial, and `find` falls back to an outer key.
             let _ = Walk { text, value: Some(value), pointer: String::new(), spans: &mut spans }
