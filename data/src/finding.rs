@@ -34,6 +34,7 @@ pub enum Severity {
 /// What to underline for a finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Place {
     /// The value at the pointer.
     Value,

@@ -3,8 +3,7 @@
 //! Every file takes one path: bytes become [`text`], text becomes a JSON value ([`yaml`]), and a
 //! [`Node`] walks that value, collecting a [`Finding`] for each mistake.
 //!
-//! This crate is internal. Only [`Finding`], [`Severity`], [`Problem`] and [`ProblemKind`], which
-//! the plugin and the interpreter re-export, are stable.
+//! This crate is internal. Only what the plugin and the interpreter re-export is stable.
 
 pub mod dotenv;
 mod finding;
@@ -18,4 +17,4 @@ pub mod yaml;
 
 pub use finding::{Finding, Place, Severity};
 pub use node::{Fields, Findings, Node, kind_of};
-pub use problem::{Members, Problem, ProblemKind};
+pub use problem::{Problem, ProblemKind, ProblemMembers};

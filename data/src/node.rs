@@ -6,6 +6,17 @@ use serde_json::{Map, Value};
 
 use crate::{Finding, Severity, pointer, suggest};
 
+/// Keys that people bring from other tools, and ours for each.
+const OTHER_TOOLS_WORDS: [(&str, &str); 7] = [
+    ("url", "uri"),
+    ("url", "endpoint"),
+    ("uri", "endpoint"),
+    ("params", "query"),
+    ("auth", "authentication"),
+    ("json", "body"),
+    ("data", "body"),
+];
+
 /// The findings of one reading.
 #[derive(Debug, Default)]
 pub struct Findings(RefCell<Vec<Finding>>);
@@ -73,10 +84,12 @@ impl<'a> Node<'a> {
             Some((_, key)) if key.parse::<usize>().is_ok() => "this item".to_owned(),
             Some((_, key)) => format!("`{key}`"),
         };
-        self.refuse(
-            format!("{subject} must be {wanted}, but is {}", kind_of(self.value)),
-            format!("write {wanted}"),
-        )
+        let mend = if self.value.is_null() {
+            "give it a value, or pass the input that it reads".to_owned()
+        } else {
+            format!("write {wanted}")
+        };
+        self.refuse(format!("{subject} must be {wanted}, but is {}", kind_of(self.value)), mend)
     }
 
     /// Another value that answers for this place, such as the content of a secret named here.
@@ -184,7 +197,9 @@ pub struct Fields<'a> {
 impl<'a> Fields<'a> {
     /// The value of `key`, even if it is null.
     pub fn nullable(&mut self, key: &'static str) -> Option<Node<'a>> {
-        self.known.push(key);
+        if !self.known.contains(&key) {
+            self.known.push(key);
+        }
         self.node.get(key)
     }
 
@@ -218,9 +233,14 @@ impl Drop for Fields<'_> {
     fn drop(&mut self) {
         for (key, value) in self.map.iter().filter(|(key, _)| !self.known.contains(&key.as_str())) {
             // A misspelt key is one mistake, not an unknown key and a missing one.
-            let meant = suggest::nearest(key, self.known.iter().copied());
+            let other_tools = OTHER_TOOLS_WORDS
+                .into_iter()
+                .find(|(theirs, ours)| theirs == key && self.known.contains(ours));
+            let meant = other_tools
+                .map(|(_, ours)| ours)
+                .or_else(|| suggest::nearest(key, self.known.iter().copied()));
             self.missing.retain(|(missing, _)| Some(*missing) != meant);
-            let mend = suggest::one_of(key, self.known.iter().copied());
+            let mend = suggest::one_of(meant.unwrap_or(key), self.known.iter().copied());
             self.node.child(key, value).error(format!("unknown key `{key}`")).at_key().mend(mend);
         }
         for (key, advice) in &self.missing {

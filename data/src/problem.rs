@@ -12,13 +12,13 @@ use crate::Finding;
 /// Its members are reached as fields: `problem.status`, `problem.response`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Problem(Box<Members>);
+pub struct Problem(Box<ProblemMembers>);
 
 /// The members of a [`Problem`], boxed so that a `Result` stays small.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 #[non_exhaustive]
-pub struct Members {
+pub struct ProblemMembers {
     /// A URI that names the kind of problem.
     pub r#type: String,
     /// The response's status, or the one that fits best.
@@ -85,11 +85,11 @@ impl Problem {
             ProblemKind::Communication => ("communication", 500),
             ProblemKind::Runtime => ("runtime", 500),
         };
-        Self(Box::new(Members {
+        Self(Box::new(ProblemMembers {
             r#type: format!("https://open-workflow-specification.org/spec/1.0.0/errors/{name}"),
             status,
             title: Some(title.into()),
-            ..Members::default()
+            ..ProblemMembers::default()
         }))
     }
 
@@ -130,15 +130,15 @@ impl From<Vec<Finding>> for Problem {
 }
 
 impl Deref for Problem {
-    type Target = Members;
+    type Target = ProblemMembers;
 
-    fn deref(&self) -> &Members {
+    fn deref(&self) -> &ProblemMembers {
         &self.0
     }
 }
 
 impl DerefMut for Problem {
-    fn deref_mut(&mut self) -> &mut Members {
+    fn deref_mut(&mut self) -> &mut ProblemMembers {
         &mut self.0
     }
 }

@@ -16,10 +16,10 @@ impl Formula {
         Expressions::over(variables).template(node).map(Self)
     }
 
-    /// Reads an expression, with or without its `${ }`.
-    pub fn expression(node: &Node<'_>, variables: &[String]) -> Option<Self> {
+    /// Reads a condition, with or without its `${ }`.
+    pub fn condition(node: &Node<'_>, variables: &[String]) -> Option<Self> {
         Expressions::over(variables)
-            .expression(node)
+            .condition(node)
             .map(|expression| Self(Template::Expression(expression)))
     }
 

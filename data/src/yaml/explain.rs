@@ -22,11 +22,30 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
     if let Some(tab) = indent.find('\t') {
         return at(start + tab, "YAML does not allow a tab in indentation", "indent with spaces");
     }
-    if let Some(space) = indent.find(|c| c != ' ') {
+    if let Some(space) = line.find('\u{a0}') {
         return at(
             start + space,
-            "this line is indented with a non-breaking space",
-            "indent with plain spaces",
+            "this line holds a non-breaking space",
+            "put a plain space in its place",
+        );
+    }
+    if line.starts_with("```") {
+        return at(
+            start,
+            "this is Markdown's fence around the YAML",
+            "remove it, here and at the end",
+        );
+    }
+    if let Some(opened) = complaint
+        .split_once("quoted scalar at line ")
+        .filter(|_| !complaint.contains("escape"))
+        .and_then(|(_, place)| place.split_once(" column "))
+        && let (Ok(line), Ok(column)) = (opened.0.parse(), opened.1.parse())
+    {
+        return at(
+            self::offset(text, line, column),
+            "this quote is never closed",
+            "close it at the end of the value",
         );
     }
     if let Some(dollar) = line.find("${").filter(|dollar| !line[..*dollar].ends_with(['"', '\''])) {
@@ -62,7 +81,7 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
     let mend = if complaint.contains("unknown anchor") {
         "define the anchor with `&name` first, or put a value that starts with `*` in quotes"
     } else if complaint.contains("quoted scalar") {
-        "close the quote; inside double quotes, write a backslash as `\\\\`"
+        "inside double quotes, write a backslash as `\\\\`"
     } else if complaint.contains("flow") {
         "check the commas and closing brackets before this point"
     } else {

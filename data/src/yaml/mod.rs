@@ -25,15 +25,42 @@ pub fn parse_foreign(text: &str) -> Result<Value, Finding> {
     parse_with(text, Duplicates::KeepLast)
 }
 
+/// Parses text that must be JSON. Much broken JSON is valid YAML, and means something else there.
+pub fn parse_json(text: &str) -> Result<Value, Finding> {
+    if text.trim().is_empty() { Ok(Value::Null) } else { json_with(text, Duplicates::Refuse) }
+}
+
+fn json_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
+    let (builder, mut json) =
+        (Builder::new(text, duplicates), serde_json::Deserializer::from_str(text));
+    builder.seed().deserialize(&mut json).and_then(|value| json.end().map(|()| value)).map_err(
+        |error| {
+            // Its columns count bytes.
+            let offset = text.floor_char_boundary(
+                explain::offset(text, error.line(), 1) + error.column().saturating_sub(1),
+            );
+            let cause = error.to_string();
+            let not_json = || {
+                (
+                    format!(
+                        "not valid JSON: {}",
+                        cause.split(" at line ").next().unwrap_or_default()
+                    ),
+                    "check the commas and quotes; JSON has no comments, but a .yaml file may",
+                )
+            };
+            let (message, mend) = builder.refusal().unwrap_or_else(not_json);
+            Finding::placed(Place::Offset(offset), message, mend)
+        },
+    )
+}
+
 fn parse_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
     // YAML parsers reject parts of JSON, such as surrogate pairs, and are slower.
-    if text.trim_start().starts_with(['{', '[']) {
-        let mut json = serde_json::Deserializer::from_str(text);
-        if let Ok(value) = Builder::new(text, duplicates).seed().deserialize(&mut json)
-            && json.end().is_ok()
-        {
-            return Ok(value);
-        }
+    if text.trim_start().starts_with(['{', '['])
+        && let Ok(value) = json_with(text, duplicates)
+    {
+        return Ok(value);
     }
     refuse_deep_brackets(text)?;
 
@@ -69,18 +96,27 @@ fn refuse_deep_brackets(text: &str) -> Result<(), Finding> {
     // Far above MAX_DEPTH, because stray brackets in prose count too.
     const MAX_OPEN: usize = 1000;
     let mut open = 0_usize;
-    // A bracket in quotes cannot close one that was opened outside them.
-    let mut quoted: Option<(u8, usize)> = None;
+    let mut quote = None;
+    // Outside brackets, one opens a list or map only where a value can start.
+    let starts_a_value = |before: &str| {
+        let word = before.trim_end_matches(' ').rsplit([' ', '\n']).next().unwrap_or_default();
+        word.is_empty() || word.ends_with([':', '-', '?']) || word.starts_with(['&', '!'])
+    };
     for (offset, byte) in text.bytes().enumerate() {
-        match (byte, quoted) {
-            (b'[' | b'{', _) => open += 1,
-            (b']' | b'}', _) => {
-                open = open.saturating_sub(1).max(quoted.map_or(0, |(_, floor)| floor))
+        match (byte, quote) {
+            (_, Some(mark)) if byte == mark || byte == b'\n' => quote = None,
+            (_, Some(_)) => {}
+            (b'[' | b'{', None)
+                if open > 0
+                    || ((offset == 0 || text[..offset].ends_with([' ', '\n']))
+                        && starts_a_value(&text[..offset])) =>
+            {
+                open += 1
             }
+            (b']' | b'}', None) => open = open.saturating_sub(1),
             (b'"' | b'\'', None) if text[..offset].ends_with([' ', '[', '{', ',']) => {
-                quoted = Some((byte, open))
+                quote = Some(byte)
             }
-            (_, Some((quote, _))) if byte == quote || byte == b'\n' => quoted = None,
             _ => {}
         }
         if open > MAX_OPEN {

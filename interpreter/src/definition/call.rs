@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
             return that.refuse("this asserts nothing", "list at least one expression");
         }
         Some(Assertion {
-            that: conditions.iter().filter_map(|node| self.expressions.expression(node)).collect(),
+            that: conditions.iter().filter_map(|node| self.expressions.condition(node)).collect(),
             message,
         })
     }

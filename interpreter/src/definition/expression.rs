@@ -56,6 +56,15 @@ impl Expressions {
         self.compile(node, &text, enclosed(&text).unwrap_or(&text))
     }
 
+    /// Reads an expression that must hold or not.
+    pub(crate) fn condition(&mut self, node: &Node<'_>) -> Option<Expression> {
+        let condition = self.expression(node)?;
+        if condition.program.is_assignment {
+            return node.refuse("`=` assigns, so this would always hold", "compare with `==`");
+        }
+        Some(condition)
+    }
+
     /// Reads an expression, or a map or list that holds expressions.
     pub(super) fn expression_or_template(&mut self, node: &Node<'_>) -> Option<Template> {
         if node.value.is_string() {
@@ -86,7 +95,13 @@ impl Expressions {
                 };
                 Template::Expression(expression.or_else(|| self.compile(node, ".", "."))?)
             }
-            scalar => Template::Scalar(scalar.clone()),
+            scalar => {
+                if scalar.as_str().is_some_and(|text| text.contains("$secrets.")) {
+                    node.warning("this is plain text, and no secret is put into it")
+                        .mend("write an expression, such as ${ \"Bearer \\($secrets.token)\" }");
+                }
+                Template::Scalar(scalar.clone())
+            }
         })
     }
 
@@ -121,6 +136,11 @@ impl Expressions {
     /// Whether any expression so far reads the variable `name`.
     pub(super) fn read(&self, name: &str) -> bool {
         self.programs.values().any(|program| program.variables.iter().any(|read| read == name))
+    }
+
+    /// Whether any expression so far reads secrets without naming them.
+    pub(super) fn read_any_secret(&self) -> bool {
+        self.programs.values().any(|program| program.reads_any_secret)
     }
 
     fn name_secret(&mut self, node: &Node<'_>, name: &str) {

@@ -49,6 +49,7 @@ pub struct Workflow {
     /// Only this task is run, with the workflow's input as its variables too.
     pub(crate) is_excerpt: bool,
     pub(crate) declared_secrets: Option<Vec<String>>,
+    reads_any_secret: bool,
     secrets: Vec<String>,
     calls: Vec<Arc<Task>>,
     warnings: Vec<Finding>,
@@ -147,11 +148,14 @@ impl Workflow {
         } else {
             Val::Null
         };
+        let reads_any_secret =
+            expressions.declared_secrets.is_none() && expressions.read_any_secret();
         let declared_secrets = expressions.declared_secrets;
         let mut workflow = Self {
             definition,
             source,
             is_excerpt: false,
+            reads_any_secret,
             declared_secrets,
             secrets: Vec::new(),
             calls,
@@ -179,7 +183,7 @@ impl Workflow {
 
     /// Whether it may also read secrets that it does not name, as a bare task may.
     pub fn may_read_any_secret(&self) -> bool {
-        self.declared_secrets.is_none()
+        self.reads_any_secret
     }
 
     /// The names in its `oauth2: { use: NAME }` policies: each a connection, or else a secret.

@@ -150,7 +150,7 @@ impl<'a> Reader<'a> {
         let variable = variable_name(fields.optional("as"), "error");
         self.binding(&[&variable.clone()], |reader| {
             let [when, except_when] = ["when", "exceptWhen"]
-                .map(|key| reader.expressions.expression(&fields.optional(key)?));
+                .map(|key| reader.expressions.condition(&fields.optional(key)?));
             let retry = fields.optional("retry").and_then(|node| reader.retry(&node));
             let tasks = fields.optional("do").and_then(|node| reader.tasks(&node));
             let then = fields.optional("then").and_then(|node| Directive::read(&node, siblings));
@@ -161,7 +161,7 @@ impl<'a> Reader<'a> {
     fn retry(&mut self, node: &Node<'a>) -> Option<Retry> {
         let mut fields = self.components.resolve("retries", node)?.fields()?;
         let [when, except_when] =
-            ["when", "exceptWhen"].map(|key| self.expressions.expression(&fields.optional(key)?));
+            ["when", "exceptWhen"].map(|key| self.expressions.condition(&fields.optional(key)?));
         let delay = fields.optional("delay").and_then(|node| self.duration(&node));
         let backoff = fields.optional("backoff").as_ref().and_then(backoff).unwrap_or_default();
         let limit = fields.optional("limit").and_then(|node| self.limit(&node)).unwrap_or_default();

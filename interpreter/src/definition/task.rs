@@ -161,6 +161,8 @@ struct Raise {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Directive {
     Continue,
+    /// Goes on as `Continue` does, from a task whose `if` did not hold.
+    Skip,
     Exit,
     End,
     Jump(usize),
@@ -215,7 +217,7 @@ impl<'a> Reader<'a> {
         let (secrets_before, readers_before) =
             (self.expressions.named_secrets.len(), self.expressions.input_readers);
         let mut fields = node.fields()?;
-        let condition = fields.optional("if").and_then(|node| self.expressions.expression(&node));
+        let condition = fields.optional("if").and_then(|node| self.expressions.condition(&node));
         let input = fields.optional("input").and_then(|node| self.transform(&node, "from"));
         let output = fields.optional("output").and_then(|node| self.transform(&node, "as"));
         let export = fields
@@ -299,7 +301,7 @@ impl<'a> Reader<'a> {
             .and_then(|node| self.expressions.expression_or_template(&node));
         let (r#while, body) = self.binding(&[&each, &at], |reader| {
             (
-                condition.and_then(|node| reader.expressions.expression(&node)),
+                condition.and_then(|node| reader.expressions.condition(&node)),
                 body.and_then(|node| reader.tasks(&node)),
             )
         });
@@ -314,7 +316,7 @@ impl<'a> Reader<'a> {
             if when.is_none() && std::mem::replace(&mut has_default, true) {
                 case.error("a switch has one default case").at_key().mend("add `when` to this one");
             }
-            let when = when.and_then(|node| self.expressions.expression(&node));
+            let when = when.and_then(|node| self.expressions.condition(&node));
             Some(Case {
                 when,
                 then: Directive::read(&fields.required_or("then", "where to go")?, siblings)?,

@@ -55,7 +55,7 @@ impl<'a> Budget<'a> {
             Val::Arr(items) if items.len() > MAX_ITEMS => too_large(),
             // Squaring doubles the digits, and soon takes longer than all other steps together.
             Val::Num(jaq_json::Num::BigInt(number)) if number.bits() > 4096 => too_large(),
-            _ => probe_depth(value, 0, &mut 512),
+            _ => probe_depth(value, 0, &mut 4096),
         }
     }
 }
@@ -70,21 +70,47 @@ impl<'a> HasLut<'a, Bounded> for &'a Budget<'a> {
     }
 }
 
-/// Looks at the first few hundred nodes only, so that a large value costs no more than a small one.
+/// Dropping a value recurses, so a very deep one would overflow the stack. This looks at a few
+/// parts at each end of each level, so that a large value costs no more than a small one.
 fn probe_depth(value: &Val, depth: usize, visits: &mut usize) {
+    const AT_EACH_END: usize = 4;
     if depth > MAX_DEPTH {
         stop("it builds a value that is nested too deeply");
     }
-    let mut visit = |child| {
-        *visits = visits.checked_sub(1)?;
-        probe_depth(child, depth + 1, visits);
-        Some(())
+    let length = match value {
+        Val::Arr(items) => items.len(),
+        Val::Obj(map) => map.len(),
+        _ => return,
     };
-    match value {
-        Val::Arr(items) => items.iter().try_for_each(&mut visit),
-        Val::Obj(map) => map.values().try_for_each(&mut visit),
-        _ => None,
-    };
+    for at in (0..length.min(AT_EACH_END))
+        .chain(length.saturating_sub(AT_EACH_END).max(AT_EACH_END)..length)
+    {
+        let Some(left) = visits.checked_sub(1) else { return };
+        *visits = left;
+        match value {
+            Val::Obj(map) => probe_depth(&map[at], depth + 1, visits),
+            Val::Arr(items) => probe_depth(&items[at], depth + 1, visits),
+            _ => {}
+        }
+    }
+}
+
+/// Whether JSON text is nested past the limit. jaq's parser recurses without one.
+pub(super) fn is_too_deep(json: &[u8]) -> bool {
+    let (mut depth, mut is_quoted, mut is_escaped) = (0_usize, false, false);
+    json.iter().any(|byte| {
+        match (byte, is_quoted) {
+            _ if std::mem::take(&mut is_escaped) => {}
+            (b'\\', true) => is_escaped = true,
+            (b'"', _) => is_quoted = !is_quoted,
+            (b'[' | b'{', false) => depth += 1,
+            (b']' | b'}', false) => depth = depth.saturating_sub(1),
+            // jaq takes comments, and a quote in one would hide what follows from this count.
+            (b'#', false) => return true,
+            _ => {}
+        }
+        depth > MAX_DEPTH
+    })
 }
 
 pub(super) fn too_large() -> ! {

@@ -7,10 +7,11 @@ use std::time::SystemTime;
 use httptask_data::suggest;
 use jaq_core::load::parse::Def;
 use jaq_core::native::{self, Fun, bome, v};
+use jaq_core::{Error, Native};
 use jaq_json::{Num, Val};
 
 use super::budget::{self, Bounded};
-use super::{Flaw, rewrite};
+use super::{Flaw, paths, rewrite};
 
 /// These reach outside the expression: the environment, the terminal, the process, the time zone.
 const CLOSED: [&str; 11] = [
@@ -27,20 +28,19 @@ const CLOSED: [&str; 11] = [
     "strflocaltime",
 ];
 
-/// jaq's `range` takes no steps, so it is renamed and followed by one.
-const FIRST: &str = "def range($from; $to; $by): range_($from; $to; $by) | .;";
+/// jaq's `range` takes no steps and its `fromjson` has no limit, and its own definitions use both.
+const FIRST: &str =
+    "def range($from; $to; $by): range_($from; $to; $by) | .; def fromjson: shallow_ | fromjson_;";
 
-/// What the rewriting needs, and functions of jq 1.7 that jaq leaves out.
-const LAST: &str = r#"
-    def scale_(path; $by): path |= (times_(.; $by) | admit_);
-    def IN(source): . as $x | any(source; . == $x);
-    def IN(stream; source): any(stream == source; .);
-    def INDEX(stream; key): reduce stream as $row ({}; .[$row | key | tostring] = $row);
-    def INDEX(key): INDEX(.[]; key);
-    def leaf_paths: paths(scalars);
-    def toarray: if isarray then . else [.] end;
-    def @csv: map(if isstring then "\"\(split("\"") | join("\"\""))\"" elif . == null then "" else tojson end) | join(",");
-"#;
+const LAST: &str = include_str!("library.jq");
+
+/// Natives that are wrapped by a definition of their name.
+const RENAMED: [(&str, &str); 4] = [
+    ("range", "range_"),
+    ("fromjson", "fromjson_"),
+    ("ltrimstr", "ltrimstr_"),
+    ("rtrimstr", "rtrimstr_"),
+];
 
 /// Each definition with the functions it calls, in an order where those come before it.
 static DEFINITIONS: LazyLock<Vec<(Def, BTreeSet<&str>)>> = LazyLock::new(|| {
@@ -80,18 +80,40 @@ pub(super) fn definitions<'s>(called: &BTreeSet<&'s str>) -> Vec<Def<&'s str>> {
 
 pub(super) fn natives() -> impl Iterator<Item = Fun<Bounded>> {
     let theirs = jaq_core::funs().chain(jaq_std::funs()).chain(jaq_json::funs());
-    let theirs = theirs.filter(|(name, ..)| !CLOSED.contains(name) && *name != "now").map(
-        |(name, arguments, run)| (if name == "range" { "range_" } else { name }, arguments, run),
+    let renamed = |name| RENAMED.iter().find(|(old, _)| *old == name).map_or(name, |(_, new)| *new);
+    let theirs = theirs
+        .filter(|(name, ..)| !CLOSED.contains(name) && *name != "now")
+        .map(move |(name, arguments, run)| (renamed(name), arguments, run));
+    let room = Native::<Bounded>::new(|(_, value)| bome(Ok(value))).with_update(
+        |(mut context, value), update| update(paths::with_room_for(value, &context.pop_var())),
     );
     theirs.chain([
+        ("room_", v(1), room),
+        native::run::<Bounded>(("delete_", v(1), |(mut context, value)| {
+            bome(paths::delete(value, &context.pop_var()))
+        })),
         native::run::<Bounded>(("now", v(0), |(context, _)| {
             let elapsed =
                 context.data().now.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
             bome(Ok(elapsed.as_secs_f64().into()))
         })),
+        native::run::<Bounded>(("shallow_", v(0), |(_, value)| match &value {
+            Val::TStr(json) | Val::BStr(json) if budget::is_too_deep(json) => {
+                bome(Err(Error::str("the text is not JSON, or is nested too deeply")))
+            }
+            _ => bome(Ok(value)),
+        })),
         native::run::<Bounded>(("admit_", v(0), |(context, value)| {
             context.data().admit(&value);
-            bome(Ok(value))
+            bome(match value {
+                Val::Num(Num::Float(float)) if !float.is_finite() => {
+                    Err(Error::str("it divides by zero, or its result is too large"))
+                }
+                Val::Num(Num::Float(float)) if let Some(integer) = super::value::whole(float) => {
+                    Ok(Val::Num(Num::from_integral(integer)))
+                }
+                other => Ok(other),
+            })
         })),
         native::run::<Bounded>(("times_", v(2), |(mut context, _)| {
             let (right, left) = (context.pop_var(), context.pop_var());
@@ -119,6 +141,9 @@ pub(super) fn missing(name: &str, arity: usize) -> Flaw {
     let mend = match suggest::nearest(name, known.filter(|name| !name.ends_with('_'))) {
         Some(same) if same == name => {
             format!("it does not take {arity} arguments; arguments are separated by `;`")
+        }
+        _ if ["secrets", "context", "workflow"].contains(&name) => {
+            format!("did you mean `${name}`?")
         }
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("a member of the input is written `.{name}`, and text \"{name}\""),

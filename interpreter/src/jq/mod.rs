@@ -3,6 +3,7 @@
 
 mod budget;
 mod library;
+mod paths;
 mod rewrite;
 mod value;
 
@@ -10,7 +11,7 @@ use std::time::SystemTime;
 
 use jaq_core::compile::Undefined;
 use jaq_core::load::lex::Token;
-use jaq_core::load::parse::{Def, Term};
+use jaq_core::load::parse::{BinaryOp, Def, Term};
 use jaq_core::load::{Arena, File, Lexer, Loader, Parser};
 use jaq_core::{Compiler, Ctx, Filter, ValT, Vars};
 pub(crate) use jaq_json::Val;
@@ -43,6 +44,10 @@ pub(crate) struct Program {
     pub(crate) variables: Vec<String>,
     /// The names it reads as `$secrets.NAME`.
     pub(crate) secrets: Vec<String>,
+    /// Whether it reads `$secrets` in another way too.
+    pub(crate) reads_any_secret: bool,
+    /// Whether it is `a = b`, which as a condition always holds.
+    pub(crate) is_assignment: bool,
     reads_the_clock: bool,
 }
 
@@ -55,6 +60,7 @@ impl Program {
         let stack = (1 << 20) + source.len() * STACK_PER_SOURCE_BYTE;
         stacker::maybe_grow(stack, stack, || {
             let mut term = parse(source)?;
+            let is_assignment = matches!(term, Term::BinOp(_, BinaryOp::Assign, _));
             let mentions = rewrite::guard(&mut term);
             // jaq is the authority on which variables are free: it reports them as undefined.
             let (filter, variables) = match link(&term, &mentions, &[])? {
@@ -69,6 +75,8 @@ impl Program {
                 filter,
                 variables: variables.iter().map(|name| name[1..].to_owned()).collect(),
                 secrets: mentions.secrets.iter().map(|name| (*name).to_owned()).collect(),
+                reads_any_secret: mentions.unnamed_secrets > 0,
+                is_assignment,
                 reads_the_clock: mentions.functions.contains("now"),
             })
         })
@@ -108,7 +116,8 @@ pub(crate) fn is_true(value: &Val) -> bool {
 fn invalid(cause: &str) -> Flaw {
     Flaw {
         message: format!("not a jq expression: {cause}"),
-        mend: "check its brackets and quotes; text is written \"like this\"".to_owned(),
+        mend: "check its brackets; jq writes text \"like this\", and has `and`, `or` and `| not`"
+            .to_owned(),
     }
 }
 

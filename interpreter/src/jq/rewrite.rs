@@ -1,5 +1,5 @@
-//! One walk over a parsed expression: notes what it mentions, and routes each value it builds
-//! through the budget.
+//! One walk over a parsed expression: notes what it mentions, routes each value it builds through
+//! the budget, and lets an assignment make the maps on its way.
 
 use std::collections::BTreeSet;
 use std::mem;
@@ -7,12 +7,14 @@ use std::mem;
 use jaq_core::load::lex::StrPart;
 use jaq_core::load::parse::{BinaryOp, Pattern, Term};
 use jaq_core::ops::Math;
-use jaq_core::path::{Part, Path};
+use jaq_core::path::{Opt, Part, Path};
 
 #[derive(Default)]
 pub(super) struct Mentions<'s> {
     pub(super) functions: BTreeSet<&'s str>,
     pub(super) secrets: BTreeSet<&'s str>,
+    /// How often `$secrets` stands without a name after it.
+    pub(super) unnamed_secrets: usize,
 }
 
 /// Guards `term`, and returns what it mentions.
@@ -35,12 +37,14 @@ impl<'s> Mentions<'s> {
     fn note(&mut self, term: &Term<&'s str>) {
         match term {
             Term::Call(name, _) | Term::Str(Some(name), _) => drop(self.functions.insert(name)),
+            Term::Var("$secrets") => self.unnamed_secrets += 1,
             Term::Path(head, Path(parts)) => {
                 if let Term::Var("$secrets") = **head
                     && let Some((Part::Index(Term::Str(None, key)), _)) = parts.first()
                     && let [StrPart::Str(name)] = key[..]
                 {
                     self.secrets.insert(name);
+                    self.unnamed_secrets -= 1;
                 }
             }
             _ => {}
@@ -57,6 +61,14 @@ fn guarded<'s>(term: Term<&'s str>, mentions: &mut Mentions<'s>) -> Term<&'s str
         Term::BinOp(path, BinaryOp::UpdateMath(Math::Mul), by) => {
             Term::Call("scale_", vec![*path, *by])
         }
+        Term::BinOp(
+            path,
+            operator @ (BinaryOp::Assign
+            | BinaryOp::Update
+            | BinaryOp::UpdateMath(_)
+            | BinaryOp::UpdateAlt),
+            value,
+        ) => Term::BinOp(making_room(*path).into(), operator, value),
         other => other,
     };
     mentions.note(&term);
@@ -73,11 +85,45 @@ fn guarded<'s>(term: Term<&'s str>, mentions: &mut Mentions<'s>) -> Term<&'s str
         Term::Arr(_) | Term::Obj(_) => true,
         _ => false,
     };
-    if builds {
-        Term::BinOp(term.into(), BinaryOp::Pipe(None), Term::Call("admit_", Vec::new()).into())
-    } else {
-        term
+    if builds { pipe(term, Term::Call("admit_", Vec::new())) } else { term }
+}
+
+fn pipe<'s>(left: Term<&'s str>, right: Term<&'s str>) -> Term<&'s str> {
+    Term::BinOp(left.into(), BinaryOp::Pipe(None), right.into())
+}
+
+/// Turns the target `.a[.k]` into `.k as $_1 | room_("a") | .a | room_($_1) | .[$_1]`.
+fn making_room(target: Term<&str>) -> Term<&str> {
+    const KEYS: [&str; 8] = ["$_0", "$_1", "$_2", "$_3", "$_4", "$_5", "$_6", "$_7"];
+    let is_slice = |(part, _): &(Part<_>, Opt)| {
+        matches!(part, Part::Range(Some(_), _) | Part::Range(_, Some(_)))
+    };
+    let (head, parts) = match target {
+        Term::BinOp(left, operator @ (BinaryOp::Pipe(None) | BinaryOp::Comma), right) => {
+            return Term::BinOp(making_room(*left).into(), operator, making_room(*right).into());
+        }
+        Term::Path(head, Path(parts))
+            if parts.len() <= KEYS.len() && !parts.iter().any(is_slice) =>
+        {
+            (head, parts)
+        }
+        other => return other,
+    };
+    let mut computed = Vec::new();
+    let mut steps = making_room(*head);
+    for ((mut part, optional), name) in parts.into_iter().zip(KEYS) {
+        if let Part::Index(key) = &mut part {
+            // A key is computed from the input of the whole path, not of its own step.
+            if !matches!(key, Term::Str(..) | Term::Num(_) | Term::Var(_)) {
+                computed.push((mem::replace(key, Term::Var(name)), name));
+            }
+            steps = pipe(steps, Term::Call("room_", vec![key.clone()]));
+        }
+        steps = pipe(steps, Term::Path(Term::Id.into(), Path(vec![(part, optional)])));
     }
+    computed.into_iter().rfold(steps, |rest, (key, name)| {
+        Term::BinOp(key.into(), BinaryOp::Pipe(Some(Pattern::Var(name))), rest.into())
+    })
 }
 
 /// Visits every term, children first.

@@ -49,13 +49,16 @@ fn convert(value: &Val, depth: usize, room: &mut usize) -> Option<Value> {
     })
 }
 
-fn convert_number(number: &Num) -> Value {
+/// jq has one kind of number: 172800 / 2 is 86400, not 86400.0.
+pub(super) fn whole(float: f64) -> Option<i64> {
     const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    (float.fract() == 0.0 && float.abs() < EXACT).then_some(float as i64)
+}
+
+fn convert_number(number: &Num) -> Value {
     match number {
         Num::Int(integer) => (*integer).into(),
-        // jq has one kind of number: 172800 / 2 is 86400, not 86400.0.
-        Num::Float(float) if float.fract() == 0.0 && float.abs() < EXACT => (*float as i64).into(),
-        Num::Float(float) => (*float).into(),
+        Num::Float(float) => whole(*float).map_or_else(|| (*float).into(), Value::from),
         Num::BigInt(_) | Num::Dec(_) => {
             number.to_string().parse::<Number>().map_or(Value::Null, Value::Number)
         }

@@ -91,6 +91,7 @@ impl<'a, H: Host> Frame<'a, H> {
             Box::pin(self.run.task(branch, self.inner(index), input.clone()))
         });
         let decides = |outcome: &Outcome| match outcome {
+            Ok((_, Directive::Skip)) => false,
             Ok((_, directive)) => *compete || *directive == Directive::End,
             Err(_) => !compete || self.run.is_runaway.get(),
         };
@@ -99,9 +100,10 @@ impl<'a, H: Host> Frame<'a, H> {
         if let Some(decisive) = outcomes.iter().position(decides) {
             return outcomes.swap_remove(decisive);
         }
-        // Either all succeeded, or all competed and failed.
+        // Either all succeeded, or each of the rivals failed or was skipped.
         let outputs = outcomes.into_iter().map(|outcome| outcome.map(|(output, _)| output));
-        Ok((outputs.collect::<Result<_, _>>()?, Directive::Continue))
+        let outputs = outputs.collect::<Result<_, _>>()?;
+        Ok((if *compete { input } else { outputs }, Directive::Continue))
     }
 
     fn event(&self, attributes: &Template, input: Val) -> Result<Val, Problem> {

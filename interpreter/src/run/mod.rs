@@ -122,7 +122,7 @@ impl<'a, H: Host> Run<'a, H> {
             let directive;
             (data, directive) = Box::pin(self.task(task, scope, data)).await?;
             index = match directive {
-                Directive::Continue => index + 1,
+                Directive::Continue | Directive::Skip => index + 1,
                 Directive::Jump(target) if target > index => target,
                 Directive::Jump(target) => self
                     .repeat()
@@ -156,7 +156,7 @@ impl<'a, H: Host> Run<'a, H> {
             && !condition.holds(&raw_input, &frame)?
         {
             self.host.observe(Event::Skipped { name, depth });
-            return Ok((raw_input, Directive::Continue));
+            return Ok((raw_input, Directive::Skip));
         }
         self.host.observe(Event::Started { name, depth });
 
