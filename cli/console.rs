@@ -62,6 +62,15 @@ impl Console {
         self.out_verbatim(&format!("{:#}", self.clean_value(value)));
     }
 
+    /// Prints a workflow's output, and says so if that is not all of it.
+    pub fn out_result(&self, output: &Value) {
+        let shown = self.clean_value(output);
+        self.out_verbatim(&format!("{shown:#}"));
+        if shown != *output {
+            self.note("secrets in the output are masked; --reveal prints them");
+        }
+    }
+
     /// Prints text that is clean already, on stderr.
     pub fn err(&self, text: &str) {
         // There is nowhere left to report a failure to.

@@ -37,12 +37,6 @@ pub fn task_for(call: Call) -> Task {
     task
 }
 
-/// An id that no other run has.
-pub fn new_run_id() -> String {
-    let draw = || getrandom::u64().expect("the system gives random numbers");
-    format!("{:016x}{:016x}", draw(), draw())
-}
-
 impl<'a> LocalHost<'a> {
     pub(crate) fn new(client: &Client, file: &'a WorkflowFile) -> Self {
         let warned = RefCell::new(file.workflow.warnings().iter().cloned().collect());
@@ -51,7 +45,7 @@ impl<'a> LocalHost<'a> {
             file,
             rehearsal: None,
             progress: None,
-            run_id: new_run_id(),
+            run_id: httptask_plugin::random_id(),
             warned,
         }
     }

@@ -25,6 +25,9 @@ impl InputOptions {
             Some(path) => Source::load(path)?.value.clone(),
             None => Value::Null,
         };
+        if input.is_string() {
+            console.warn("the input is one piece of text; members are written `name: value`");
+        }
         if input.is_null() {
             input = Map::new().into();
         }

@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM stop the work, but not a refresh in flight.
+//! Ctrl-C, SIGTERM and a closed terminal stop the work, but not a refresh in flight.
 
 use std::pin::pin;
 use std::time::Duration;
@@ -10,20 +10,28 @@ use crate::error::Error;
 
 pub struct Signals {
     #[cfg(unix)]
-    streams: [tokio::signal::unix::Signal; 2],
+    streams: Vec<(tokio::signal::unix::Signal, u8)>,
 }
 
 impl Signals {
     pub fn listen() -> Result<Self, Error> {
         #[cfg(unix)]
         {
+            use std::io::IsTerminal;
+
             use tokio::signal::unix::{SignalKind, signal};
-            let listen = |kind| {
-                signal(kind)
-                    .map_err(|cause| Error::failure(format!("cannot listen for signals: {cause}")))
-            };
+
+            // Listening for a hang-up would undo `nohup`, which takes stderr off the terminal.
+            let hangup = std::io::stderr().is_terminal().then(SignalKind::hangup);
+            let kinds =
+                [SignalKind::interrupt(), SignalKind::terminate()].into_iter().chain(hangup);
+            let streams = kinds
+                .map(|kind| Ok((signal(kind)?, 128 + kind.as_raw_value() as u8)))
+                .collect::<std::io::Result<_>>();
             Ok(Self {
-                streams: [listen(SignalKind::interrupt())?, listen(SignalKind::terminate())?],
+                streams: streams.map_err(|cause| {
+                    Error::failure(format!("cannot listen for signals: {cause}"))
+                })?,
             })
         }
         #[cfg(not(unix))]
@@ -34,11 +42,13 @@ impl Signals {
     pub async fn next(&mut self) -> u8 {
         #[cfg(unix)]
         {
-            let [interrupt, terminate] = &mut self.streams;
-            tokio::select! {
-                _ = interrupt.recv() => 130,
-                _ = terminate.recv() => 143,
-            }
+            let arrivals = self.streams.iter_mut().map(|(stream, status)| {
+                Box::pin(async {
+                    stream.recv().await;
+                    *status
+                })
+            });
+            futures_util::future::select_all(arrivals).await.0
         }
         #[cfg(not(unix))]
         tokio::signal::ctrl_c().await.map_or(crate::error::FAILED, |()| 130)

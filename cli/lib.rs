@@ -26,6 +26,7 @@ mod trial;
 mod ui;
 mod virtual_clock;
 pub mod workflow;
+mod world;
 
 use std::process::ExitCode;
 

@@ -22,7 +22,10 @@ pub struct NetworkOptions {
 impl NetworkOptions {
     /// A client for the real world, with the user's store.
     pub fn client(&self, console: &Console) -> Result<Client, Error> {
-        let client = self.apply(Client::new().with_masker(console.masker.clone()))?;
+        let notes = console.clone();
+        let client = self.apply(
+            Client::new().with_masker(console.masker.clone()).on_wait(move |wait| notes.note(wait)),
+        )?;
         Ok(match store()? {
             Some(store) => client.with_store(store),
             None => client,

@@ -102,19 +102,17 @@ impl Rehearsal {
         if task.function == "zendesk-token" && task.arguments.is_object() {
             self.supply_grant(client, &mut task).await?;
         }
-        let policy = task
-            .arguments
-            .pointer("/endpoint/authentication")
-            .unwrap_or(&task.arguments["authentication"]);
-        if let Some(id) = policy["oauth2"]["client"]["id"].as_str() {
-            self.register(id, policy["oauth2"]["client"]["secret"].as_str(), None);
-        }
-        if let Some(secret) = policy["basic"]["use"]
-            .as_str()
-            .and_then(|name| task.secrets.get_mut(name))
-            .filter(|secret| self.is_missing(secret))
-        {
-            *secret = format!("{CLIENT}:{CLIENT_SECRET}").into();
+        for policy in task.policies().cloned().collect::<Vec<_>>() {
+            if let Some(id) = policy["oauth2"]["client"]["id"].as_str() {
+                self.register(id, policy["oauth2"]["client"]["secret"].as_str(), None);
+            }
+            if let Some(secret) = policy["basic"]["use"]
+                .as_str()
+                .and_then(|name| task.secrets.get_mut(name))
+                .filter(|secret| self.is_missing(secret))
+            {
+                *secret = format!("{CLIENT}:{CLIENT_SECRET}").into();
+            }
         }
 
         let prepared = client.prepare(&task).await?;

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use httptask_data::{Finding, Findings, dotenv, suggest, yaml};
+use httptask_data::{Finding, Findings, dotenv, suggest};
 use httptask_interpreter::Workflow;
+use httptask_plugin::Masker;
 use serde_json::{Map, Value};
 
 use crate::console::Console;
@@ -40,7 +41,10 @@ impl SecretOptions {
         {
             secrets.insert(&name, value);
         }
-        secrets.0.values().for_each(|secret| console.masker.learn_all(secret));
+        // A .env also holds settings such as PORT=8080. All that a workflow can read is masked later.
+        for (name, secret) in &secrets.0 {
+            console.masker.learn_if_credential(name, secret.as_str().unwrap_or_default());
+        }
         Ok(secrets)
     }
 }
@@ -61,8 +65,12 @@ impl Secrets {
         self.get(name)?.as_str().map(str::to_owned)
     }
 
-    /// The secrets that `workflow` can read, under the names it uses for them.
-    pub(crate) fn for_workflow(&self, workflow: &Workflow) -> Result<Map<String, Value>, Error> {
+    /// The secrets that `workflow` can read, under the names it uses for them. `masker` learns them.
+    pub(crate) fn for_workflow(
+        &self,
+        workflow: &Workflow,
+        masker: &Masker,
+    ) -> Result<Map<String, Value>, Error> {
         if let Some(missing) = workflow.secrets().iter().find(|name| self.get(name).is_none()) {
             let mut mend = format!(
                 "Set {PREFIX}{}, or put it in the file for --secrets (in a test, under `secrets`).",
@@ -74,20 +82,22 @@ impl Secrets {
             );
             return Err(Error::usage(format!("the secret `{missing}` is not set"), mend));
         }
-        Ok(self.available_to(workflow))
+        Ok(self.available_to(workflow, masker))
     }
 
     /// The same, less those that are not set.
-    pub fn available_to(&self, workflow: &Workflow) -> Map<String, Value> {
+    pub fn available_to(&self, workflow: &Workflow, masker: &Masker) -> Map<String, Value> {
         let others = self.0.keys().filter(|_| workflow.may_read_any_secret());
-        self.pick(
+        let secrets = self.pick(
             workflow
                 .secrets()
                 .iter()
                 .chain(others)
                 .map(String::as_str)
                 .chain(workflow.connections()),
-        )
+        );
+        secrets.values().for_each(|secret| masker.learn_all(secret));
+        secrets
     }
 
     /// Those of `names` that are set.
@@ -107,9 +117,11 @@ fn read_file(path: &Path) -> Result<Map<String, Value>, Error> {
     source.is_secret = true;
     let is_dotenv =
         dotenv::looks_like(&source.text) || source.name.to_lowercase().ends_with(".env");
-    let source = source.parse(|text| {
-        if is_dotenv { dotenv::parse(text).map(Value::from) } else { yaml::parse(text) }
-    })?;
+    let source = if is_dotenv {
+        source.parse_with(|text| dotenv::parse(text).map(Value::from))
+    } else {
+        source.parse()
+    }?;
     if source.value.is_null() {
         return Ok(Map::new());
     }

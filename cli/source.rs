@@ -24,7 +24,7 @@ pub struct Source {
 impl Source {
     /// Reads a YAML or JSON file. `-` is the standard input.
     pub fn load(path: &Path) -> Result<Arc<Self>, Error> {
-        Self::read(path)?.parse(yaml::parse)
+        Self::read(path)?.parse()
     }
 
     /// Reads a file's text, and leaves it unparsed.
@@ -42,7 +42,12 @@ impl Source {
         Self { name: name.to_owned(), text, ..Self::default() }
     }
 
-    pub(crate) fn parse(
+    pub(crate) fn parse(self) -> Result<Arc<Self>, Error> {
+        let is_json = self.name.to_lowercase().ends_with(".json");
+        self.parse_with(if is_json { yaml::parse_json } else { yaml::parse })
+    }
+
+    pub(crate) fn parse_with(
         mut self,
         parse: impl FnOnce(&str) -> Result<Value, Finding>,
     ) -> Result<Arc<Self>, Error> {

@@ -5,23 +5,16 @@ use std::time::{Duration, Instant, SystemTime};
 
 use httptask_data::Finding;
 use httptask_interpreter::{Call, Host};
-use httptask_plugin::{Client, Exchange, Prepared, Problem, ProblemKind, Request};
+use httptask_plugin::{Exchange, Prepared, Problem, ProblemKind, Request};
 use serde_json::{Value, json};
 
 use crate::console::Console;
 use crate::error::Error;
 use crate::host::LocalHost;
-use crate::network::NetworkOptions;
 use crate::rehearsal::Rehearsal;
-use crate::sandbox::Sandbox;
 use crate::secrets::Secrets;
 use crate::workflow::WorkflowFile;
-
-/// Where a run's requests go.
-pub(crate) enum World {
-    Real(Client),
-    Mock(Rehearsal),
-}
+use crate::world::World;
 
 /// What to try.
 pub(crate) struct Plan<'a> {
@@ -52,46 +45,6 @@ struct TrialHost<'a> {
 }
 
 impl World {
-    pub(crate) async fn open(
-        is_mock: bool,
-        network: &NetworkOptions,
-        console: &Console,
-    ) -> Result<Self, Error> {
-        Ok(if is_mock {
-            Self::Mock(Rehearsal::new(Sandbox::start(network, console).await?))
-        } else {
-            Self::Real(network.client(console)?)
-        })
-    }
-
-    pub(crate) fn client(&self) -> &Client {
-        match self {
-            Self::Real(client) => client,
-            Self::Mock(rehearsal) => &rehearsal.sandbox.client,
-        }
-    }
-
-    /// The host for a run of `file`, and the secrets to run it with.
-    pub(crate) fn host<'a>(
-        &'a self,
-        file: &'a WorkflowFile,
-        mut secrets: Secrets,
-    ) -> Result<(LocalHost<'a>, serde_json::Map<String, Value>), Error> {
-        let mut host = LocalHost::new(self.client(), file);
-        if let Self::Mock(rehearsal) = self {
-            rehearsal.supply_secrets(&file.workflow, &mut secrets, self.client())?;
-            host.rehearsal = Some(rehearsal);
-        }
-        Ok((host, secrets.for_workflow(&file.workflow)?))
-    }
-
-    pub(crate) async fn drive<T>(&self, work: impl Future<Output = T>) -> T {
-        match self {
-            Self::Real(_) => work.await,
-            Self::Mock(rehearsal) => rehearsal.sandbox.drive(work).await,
-        }
-    }
-
     /// Fails only if the task could not even be looked at.
     pub(crate) async fn try_out(&self, plan: Plan<'_>, console: &Console) -> Result<Trial, Error> {
         let source = plan.file.source.clone();
@@ -147,7 +100,22 @@ impl Host for TrialHost<'_> {
     }
 }
 
+/// A body as it is shown. `is_json` says that a string in it was sent in its quotes.
+pub(crate) fn body_text(body: &Value, is_json: bool) -> String {
+    match body {
+        Value::Null => String::new(),
+        Value::String(text) if !is_json => text.clone(),
+        json => format!("{json:#}"),
+    }
+}
+
 impl Trial {
+    pub(crate) fn sends_json(&self) -> bool {
+        self.request().is_some_and(|request| {
+            request.headers().any(|(name, value)| name == "content-type" && value.contains("json"))
+        })
+    }
+
     pub(crate) fn request(&self) -> Option<&Request> {
         self.exchange
             .as_ref()

@@ -26,7 +26,7 @@ pub(crate) struct Appended {
 /// Appends the YAML of one task to the workflow at `path`, which is created if need be.
 pub(crate) fn append(path: &Path, name: &str, task_text: &str) -> Result<Appended, Error> {
     let task = WorkflowFile::read(
-        Source::named("the task", task_text.to_owned()).parse(yaml::parse)?,
+        Source::named("the task", task_text.to_owned()).parse()?,
         Plugin::default(),
     )?;
     if task.source.value.get("call").is_none() {
@@ -84,7 +84,7 @@ pub(crate) fn append(path: &Path, name: &str, task_text: &str) -> Result<Appende
             .is_ok_and(|value| addition.gives(&value))
     });
     let edited = edited.ok_or_else(|| {
-        cannot("its layout leaves no safe place", "Nothing was changed; paste it in by hand.")
+        cannot("its layout leaves no safe place", "Nothing was changed. End its last line with a line break, or paste the task in by hand.")
     })?;
     write(path, &edited, exists)
         .map_err(|cause| Error::failure(format!("cannot write {}: {cause}", path.display())))?;
@@ -129,6 +129,11 @@ impl Addition<'_> {
         let name = scalar(
             Some(name.trim_end_matches('-')).filter(|name| !name.is_empty()).unwrap_or("workflow"),
         );
+        if discovery::has_ending(path, &[".json"]) {
+            let document = json!({ "dsl": "1.0.3", "namespace": "default", "name": name.trim_matches('"'), "version": "1.0.0" });
+            let workflow = json!({ "document": document, "use": { "secrets": self.secrets }, "do": [{ self.name: self.task }] });
+            return self.lines_at(self.file.text.len(), &format!("{workflow:#}\n"));
+        }
         let secrets = if self.secrets.is_empty() {
             String::new()
         } else {

@@ -1,6 +1,6 @@
 //! The task for an operation, with what it needs wired to the workflow's input.
 
-use httptask_data::openapi::{Location, Operation, entries, items};
+use httptask_data::openapi::{Location, Operation, entries, items, plain};
 use serde_json::{Map, Value, json};
 
 use super::{Entry, example};
@@ -28,6 +28,8 @@ pub(crate) struct Draft {
     pub(crate) text: String,
     /// The members of the input that it reads.
     pub(crate) inputs: Vec<String>,
+    /// Enough input for a first try.
+    pub(crate) example_input: Vec<(String, String)>,
     /// Whether a grant may be chosen for it.
     pub(crate) has_grants: bool,
     pub(crate) is_zendesk: bool,
@@ -54,19 +56,37 @@ impl Draft {
         }
         task["with"] = with;
         let text = serde_yaml::to_string(&task).expect("JSON can be written as YAML");
+        let example = |input: &String| {
+            let parameter = entry
+                .operation
+                .parameters
+                .iter()
+                .find(|parameter| identifier(parameter.name) == *input);
+            let given = parameter.and_then(|parameter| {
+                parameter.definition.get("example").or(parameter.schema["enum"].get(0))
+            });
+            let fallback = match input.as_str() {
+                "subdomain" => "acme",
+                "host" => "api.example.com",
+                _ => "1",
+            };
+            (input.clone(), given.map_or_else(|| fallback.to_owned(), plain))
+        };
+        // The mock supplies the rest of a grant.
+        let example_input = wiring
+            .inputs
+            .iter()
+            .filter(|name| !has_grants || *name == "subdomain")
+            .map(example)
+            .collect();
         Self {
+            example_input,
             name: task_name(&entry.operation.id),
             text,
             inputs: wiring.inputs,
             has_grants,
             is_zendesk: entry.is_zendesk(),
         }
-    }
-
-    /// Enough input for a first try. The mock supplies the rest of a grant.
-    pub(crate) fn example_input(&self) -> Vec<(&str, &'static str)> {
-        let needed = self.inputs.iter().filter(|name| !self.has_grants || *name == "subdomain");
-        needed.map(|name| (name.as_str(), if name == "subdomain" { "acme" } else { "1" })).collect()
     }
 }
 

@@ -6,16 +6,19 @@ use httptask_data::openapi::items;
 
 use super::Entry;
 
-const FILLERS: [&str; 14] =
-    ["a", "an", "the", "of", "for", "to", "in", "on", "by", "my", "all", "and", "api", "v2"];
+const FILLERS: [&str; 16] = [
+    "a", "an", "the", "of", "for", "to", "in", "on", "by", "my", "all", "and", "api", "v2", "am",
+    "i",
+];
 
 /// The first of each group is the word that API descriptions prefer.
-const SYNONYMS: [&[&str]; 5] = [
+const SYNONYMS: [&[&str]; 6] = [
     &["show", "get", "fetch", "read", "view"],
     &["create", "add", "new", "make", "open"],
-    &["update", "edit", "change", "modify"],
+    &["update", "edit", "change", "modify", "close", "solve", "assign"],
     &["delete", "remove", "destroy"],
-    &["current", "me", "self", "whoami"],
+    &["current", "me", "self"],
+    &["search", "find", "lookup"],
 ];
 
 pub(crate) struct Index {
@@ -65,22 +68,22 @@ impl Index {
         let path = query.split_whitespace().find(|word| word.starts_with('/'));
         // "get ticket" asks for one, and "get tickets" for a list.
         let asks_for_many = query.trim_end().ends_with(['s', 'S']);
-        let meant = |word: String| {
-            if asks_for_many && ["get", "fetch"].contains(&word.as_str()) {
-                "list".to_owned()
-            } else {
-                word
-            }
+        let meant = |word: String| match word.as_str() {
+            "get" | "fetch" if asks_for_many => vec!["list".to_owned()],
+            "who" | "whoami" => vec!["current".to_owned(), "user".to_owned()],
+            _ => vec![word],
         };
         let query: Vec<_> =
-            words(query).take(MAX_WORDS).map(|word| self.readings(&meant(word))).collect();
+            words(query).flat_map(meant).take(MAX_WORDS).map(|word| self.readings(&word)).collect();
         let likeness = |word: &String| {
+            // "ticket comments" means their list, though it does not say so.
+            let unsaid = if asks_for_many && word == "list" { 0.7 } else { 0.0 };
             query
                 .iter()
                 .flatten()
                 .filter(|(reading, _)| reading == word)
                 .map(|(_, likeness)| *likeness)
-                .fold(0.0, f64::max)
+                .fold(unsaid, f64::max)
         };
         let mut scored = Vec::new();
         for (index, titles) in self.titles.iter().enumerate() {
@@ -114,10 +117,11 @@ impl Index {
 
     /// The known words that `word` may mean, each with how likely that is.
     fn readings(&self, word: &str) -> Vec<(&str, f64)> {
-        let is_known = self
-            .postings
-            .get(word)
-            .is_some_and(|weights| weights.values().any(|weight| *weight > 1.0));
+        let is_known = SYNONYMS.iter().any(|group| group.contains(&word))
+            || self
+                .postings
+                .get(word)
+                .is_some_and(|weights| weights.values().any(|weight| *weight > 1.0));
         let likeness = |known: &str| {
             let tolerance = if word.len() >= 8 { 2 } else { usize::from(word.len() >= 3) };
             match () {

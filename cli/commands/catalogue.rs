@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use httptask_plugin::shell_word;
 use serde_json::Value;
 
 use crate::catalogue::{
@@ -156,12 +157,16 @@ impl Add {
             }
         }
         let inputs: String = draft
-            .example_input()
+            .example_input
             .iter()
-            .map(|(name, value)| format!(" -i {name}={value}"))
+            .map(|(name, value)| format!(" -i {name}={}", shell_word(&one_line(value))))
             .collect();
         let how = if draft.is_zendesk { "--mock" } else { "--dry-run" };
-        console.out(&format!("Try it: httptask test-request {file} --task {name} {how}{inputs}"));
+        console.out(&format!(
+            "Try it: httptask test-request {} --task {} {how}{inputs}",
+            shell_word(&file),
+            shell_word(&name)
+        ));
         Ok(())
     }
 }

@@ -1,7 +1,5 @@
 use std::path::PathBuf;
 
-use httptask_data::yaml;
-
 use crate::console::{Console, GOOD, count};
 use crate::discovery;
 use crate::error::{BAD_USAGE, Error};
@@ -24,7 +22,7 @@ impl Check {
         let mut loader = Loader::default();
         let mut files = 0;
         for found in discovery::files(&self.paths, &[".yaml", ".yml"])? {
-            let source = Source::read(&found.path).and_then(|source| source.parse(yaml::parse));
+            let source = Source::load(&found.path);
             let has =
                 |key: &str| source.as_ref().is_ok_and(|source| source.value.get(key).is_some());
             if discovery::has_ending(&found.path, &testing::ENDINGS) || (has("cases") && !has("do"))

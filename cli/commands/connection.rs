@@ -1,7 +1,7 @@
 use std::time::SystemTime;
 
 use clap::Subcommand;
-use httptask_plugin::{Client, Grant, Problem};
+use httptask_plugin::{Added, Client, Grant, Problem};
 use serde_json::{Value, json};
 
 use super::login::Login;
@@ -22,8 +22,14 @@ pub(crate) struct Connection {
 #[derive(Subcommand)]
 enum Action {
     /// Authorize in a browser, and store the grant. A confidential client needs the secret `client_secret`
+    #[command(
+        override_usage = "httptask connection login <NAME> --subdomain <SUBDOMAIN> --client-id <ID> --scope <SCOPE>... [OPTIONS]"
+    )]
     Login(Login),
     /// Store the grant in the secret `refresh_token`, or else client credentials. Both use the secret `client_secret`
+    #[command(
+        override_usage = "httptask connection add <NAME> --subdomain <SUBDOMAIN> --client-id <ID> [OPTIONS]"
+    )]
     Add {
         #[command(flatten)]
         account: Account,
@@ -107,10 +113,10 @@ impl Action {
                 .refresh(&name)
                 .await
                 .map(|()| console.err(&format!("Refreshed `{name}`.")))?,
-            Self::Revoke { name, forget: false } => connections
-                .revoke(&name)
-                .await
-                .map(|()| console.err(&format!("Revoked and removed `{name}`.")))?,
+            Self::Revoke { name, forget: false } => match connections.revoke(&name).await? {
+                true => console.err(&format!("Revoked and removed `{name}`.")),
+                false => console.warn(&format!("removed `{name}`, but had no live token to revoke it with; if the client still has tokens in Admin Center, revoke them there")),
+            },
             Self::Revoke { name, forget: true } => connections
                 .forget(&name)
                 .await
@@ -137,7 +143,7 @@ async fn add(
     grant.scope = (!scope.is_empty()).then(|| scope.join(" "));
     grant.allow_unknown_scopes = account.allow_unknown_scopes;
     match client.connections().add(name, &grant, force).await? {
-        Some(warnings) => {
+        Added::Stored(warnings) => {
             warnings.iter().for_each(|warning| console.warn(&warning.to_string()));
             let kind = if grant.refresh_token.is_some() {
                 "a refresh token"
@@ -149,7 +155,7 @@ async fn add(
             ));
         }
         // A job may run this every time, so it is no failure.
-        None => console.note(&format!(
+        _ => console.note(&format!(
             "the connection `{name}` exists already and was kept; --force replaces it"
         )),
     }
@@ -171,8 +177,8 @@ async fn list(client: &Client, console: &Console, as_json: bool) -> Result<(), E
                 "name": name,
                 "subdomain": connection.subdomain,
                 "client_id": connection.client_id,
-                "grant": connection.grant,
-                "status": if connection.needs_authorization { "needs authorization" } else { "ready" },
+                "grant": if connection.uses_client_credentials { "client_credentials" } else { "refresh_token" },
+                "status": if connection.needs_authorization { "needs authorization" } else if connection.is_renewing { "renewing" } else { "ready" },
                 "scope": connection.scope,
                 "expires_at": time(connection.expires_at),
                 "refresh_token_expires_at": time(connection.refresh_token_expires_at),

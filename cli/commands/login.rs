@@ -61,7 +61,7 @@ impl Login {
         let mut exchange = Task::new("zendesk-token", arguments);
         let prepared = client.prepare(&exchange).await?;
         prepared.warnings().iter().for_each(|warning| console.warn(&warning.to_string()));
-        client.connections().probe(name).await?;
+        client.connections().probe(&prepared).await?;
 
         let request = prepared.request().to_json();
         let mut url = Url::parse(prepared.request().uri()).expect("a prepared request has a URL");

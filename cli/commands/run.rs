@@ -9,8 +9,8 @@ use crate::interrupt;
 use crate::network::NetworkOptions;
 use crate::progress::Progress;
 use crate::secrets::{SecretOptions, Secrets};
-use crate::trial::World;
 use crate::workflow::{Plugin, WorkflowFile};
+use crate::world::World;
 
 /// What `run` and `test-request` both take.
 #[derive(clap::Args)]
@@ -58,7 +58,7 @@ impl Run {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         console.with_problem_as_json(
             self.json,
-            self.output(console).await.map(|output| console.out_json(&output)),
+            self.output(console).await.map(|output| console.out_result(&output)),
         )
     }
 
@@ -70,6 +70,14 @@ impl Run {
         host.rehearsal
             .and_then(|rehearsal| rehearsal.take_note())
             .inspect(|note| console.note(note));
+        // Like a missing secret, a missing connection is found before anything has taken effect.
+        if host.rehearsal.is_none() && !file.source.text.contains("save_as") {
+            for name in
+                file.workflow.connections().into_iter().filter(|name| !secrets.contains_key(*name))
+            {
+                world.client().connections().require(name).await?;
+            }
+        }
         host.progress = Some(Progress::new(console, self.verbose));
         let work = async {
             file.workflow.run(&host, &input, &secrets).await.map_err(|problem| host.failed(problem))

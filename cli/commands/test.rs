@@ -1,7 +1,5 @@
 use std::path::PathBuf;
 
-use httptask_data::yaml;
-
 use crate::console::Console;
 use crate::discovery;
 use crate::error::{BAD_USAGE, Error, FAILED};
@@ -41,14 +39,8 @@ impl Test {
     async fn run_cases(&self, console: &Console, report: &mut Report) -> Result<(), Error> {
         let mut loader = Loader::default();
         let found = discovery::files(&self.paths, &ENDINGS)?;
-        let files: Vec<_> = found
-            .iter()
-            .filter_map(|found| {
-                loader.test_file(
-                    Source::read(&found.path).and_then(|source| source.parse(yaml::parse)),
-                )
-            })
-            .collect();
+        let files: Vec<_> =
+            found.iter().filter_map(|found| loader.test_file(Source::load(&found.path))).collect();
         loader.complaints.iter().for_each(|complaint| console.report(complaint));
         if loader.tally().0 > 0 {
             loader.complaints.iter().for_each(|complaint| report.could_not_run(complaint));

@@ -4,7 +4,7 @@ use super::run::Setting;
 use crate::console::{BAD, Console, DOUBTFUL, FAINT, GOOD, NAME, STRONG, printable};
 use crate::error::Error;
 use crate::interrupt;
-use crate::trial::{Plan, Trial};
+use crate::trial::{Plan, Trial, body_text};
 
 #[derive(clap::Args)]
 pub(crate) struct TestRequest {
@@ -72,7 +72,7 @@ fn draw(trial: &Trial, console: &Console) -> String {
     let mut parts = vec![message(
         format!("{STRONG}{} {}{STRONG:#}", text(&request["method"]), text(&request["uri"])),
         &request["headers"],
-        &request["body"],
+        &body_text(&request["body"], trial.sends_json()),
     )];
     if let Some(exchange) = &trial.exchange {
         let style = if trial.error.is_none() { GOOD } else { BAD };
@@ -81,7 +81,11 @@ fn draw(trial: &Trial, console: &Console) -> String {
             exchange.response.status_line(),
             trial.elapsed.as_secs_f64() * 1000.0
         );
-        parts.push(message(status, &shown["response"]["headers"], &shown["response"]["content"]));
+        parts.push(message(
+            status,
+            &shown["response"]["headers"],
+            &body_text(&shown["response"]["content"], false),
+        ));
         let hints: Vec<_> = trial
             .hints()
             .iter()
@@ -92,7 +96,7 @@ fn draw(trial: &Trial, console: &Console) -> String {
     parts.join("\n\n")
 }
 
-fn message(first_line: String, headers: &Value, body: &Value) -> String {
+fn message(first_line: String, headers: &Value, body: &str) -> String {
     let mut lines = vec![first_line];
     for (name, values) in headers.as_object().into_iter().flatten() {
         lines.extend(
@@ -103,10 +107,8 @@ fn message(first_line: String, headers: &Value, body: &Value) -> String {
                 .map(|value| format!("{NAME}{}{NAME:#}: {}", printable(name), printable(value))),
         );
     }
-    match body {
-        Value::Null => {}
-        Value::String(text) => lines.extend([String::new(), printable(text.trim_end())]),
-        json => lines.extend([String::new(), highlight(&printable(&format!("{json:#}")))]),
+    if !body.is_empty() {
+        lines.extend([String::new(), highlight(&printable(body.trim_end()))]);
     }
     lines.join("\n")
 }

@@ -8,8 +8,8 @@ use crate::catalogue::{CatalogueOptions, Index};
 use crate::console::Console;
 use crate::error::Error;
 use crate::secrets::SecretOptions;
-use crate::trial::World;
 use crate::ui::{Api, Server};
+use crate::world::World;
 use crate::{interrupt, loopback};
 
 #[derive(clap::Args)]

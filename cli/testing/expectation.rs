@@ -37,9 +37,9 @@ pub(super) struct Requests {
     method: Option<String>,
     /// The status that it was answered with; 0 for a dropped connection.
     status: Option<u16>,
-    /// The host of a stub.
+    /// Such as `acme.zendesk.com`.
     host: Option<String>,
-    /// A subset of the body that a stub received.
+    /// A subset of a JSON body, or all the text of any other.
     #[schemars(with = "Option<Value>")]
     pub(super) body: Option<Formula>,
     /// How many. By default, at least one.
@@ -68,7 +68,7 @@ impl Expectation {
         let that = that
             .filter_map(|node| {
                 Some(Placed {
-                    formula: Formula::expression(&node, variables)?,
+                    formula: Formula::condition(&node, variables)?,
                     pointer: node.pointer,
                 })
             })
@@ -101,11 +101,9 @@ impl Requests {
     }
 
     pub(super) fn matches(&self, arrival: &Arrival, body: Option<&Value>) -> bool {
-        // The mock's journal names no host: it is whichever Zendesk subdomain was called.
-        let is_host = |host: &String| {
-            arrival.host.as_ref().map_or(host.ends_with(".zendesk.com"), |stubbed| {
-                stubbed.eq_ignore_ascii_case(host)
-            })
+        let sent = || {
+            serde_json::from_slice(&arrival.body)
+                .unwrap_or_else(|_| Value::from(String::from_utf8_lossy(&arrival.body)))
         };
         self.path.as_ref().is_none_or(|path| same_path(path, &arrival.path))
             && self
@@ -113,8 +111,8 @@ impl Requests {
                 .as_ref()
                 .is_none_or(|method| method.eq_ignore_ascii_case(&arrival.method))
             && self.status.is_none_or(|status| status == arrival.status)
-            && self.host.as_ref().is_none_or(is_host)
-            && body.is_none_or(|body| first_difference(body, Some(&arrival.body), "").is_none())
+            && self.host.as_ref().is_none_or(|host| host.eq_ignore_ascii_case(&arrival.host))
+            && body.is_none_or(|body| first_difference(body, Some(&sent()), "").is_none())
     }
 }
 

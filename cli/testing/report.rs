@@ -101,11 +101,11 @@ impl Report {
         lines.extend(
             (skipped > 0).then(|| format!("  {FAINT}({skipped} earlier requests){FAINT:#}")),
         );
-        for Arrival { host, method, path, status, reason, .. } in &journal[skipped..] {
+        for Arrival { host, method, path, is_stubbed, status, reason, .. } in &journal[skipped..] {
             let reason = reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
             lines.push(self.console.clean(&format!(
                 "  {method} {}{path} -> {status}{reason}",
-                host.as_deref().unwrap_or_default()
+                if *is_stubbed { host } else { "" }
             )));
         }
         lines.join("\n")

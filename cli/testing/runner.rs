@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use httptask_data::Finding;
 use httptask_interpreter::Formula;
-use httptask_plugin::{Client, Store};
-use serde_json::{Map, Value};
+use httptask_plugin::{Client, ProblemKind, Store};
+use serde_json::{Map, Value, json};
 
 use super::expectation::{Placed, Requests, first_difference};
 use super::file::{Case, TestFile};
@@ -69,24 +69,14 @@ impl Runner {
         Verdict { elapsed: started.elapsed(), failure }
     }
 
-    /// What reached the mock, and then what reached the stubs.
     fn journal(&self) -> Vec<Arrival> {
-        let entries = self.sandbox.mock.requests().into_iter();
-        let arrivals = entries.map(|entry| Arrival {
-            host: None,
-            method: entry.method,
-            path: entry.path,
-            status: entry.status,
-            reason: entry.reason,
-            body: Value::Null,
-        });
-        arrivals.chain(self.stubs.state().arrivals.clone()).collect()
+        self.stubs.arrivals(self.sandbox.mock.requests())
     }
 }
 
 impl Attempt<'_> {
     async fn take_steps(&mut self, case: &Case) -> Outcome {
-        *self.runner.stubs.state() = Default::default();
+        self.runner.stubs.clear();
         self.runner
             .sandbox
             .mock
@@ -135,7 +125,7 @@ impl Attempt<'_> {
                     .clone()
                     .map(&stub.host, &sandbox.mock.uri())
                     .map_err(|cause| failure(pointer, cause))?;
-                self.runner.stubs.state().stubs.push(stub.clone());
+                self.runner.stubs.add(stub.clone());
             }
             Action::Run(run) => self.run(run, pointer).await?,
             Action::Requests(requests) => self.count(requests, pointer)?,
@@ -157,13 +147,13 @@ impl Attempt<'_> {
             .flatten()
             .for_each(|(name, value)| secrets.insert(name, value.clone()));
         // A missing secret is a mistake in the test, never the error that it expects.
-        let secrets = secrets.for_workflow(&file.workflow).map_err(|error| {
-            self.cause = Some(error);
-            failure(pointer, "the workflow cannot start")
-        })?;
+        let secrets =
+            secrets.for_workflow(&file.workflow, self.client.masker()).map_err(|error| {
+                self.cause = Some(error);
+                failure(pointer, "the workflow cannot start")
+            })?;
         let input = input?;
         self.client.masker().learn_from(&input);
-        secrets.values().for_each(|secret| self.client.masker().learn_all(secret));
 
         self.runs += 1;
         let mut host = LocalHost::new(&self.client, file);
@@ -171,7 +161,13 @@ impl Attempt<'_> {
         let result = self.runner.sandbox.drive(file.workflow.run(&host, &input, &secrets)).await;
         let (actual, expected) = match (result, &run.expect.error) {
             (Ok(output), None) => (output, &run.expect.output),
-            (Err(problem), Some(_)) => (problem.to_json(), &run.expect.error),
+            // `error: {}` asks for a failure, and a test that was set up wrongly is not what it means.
+            (Err(problem), Some(error))
+                if !problem.is(ProblemKind::Configuration)
+                    || self.evaluate(&error.formula, &Value::Null)? != json!({}) =>
+            {
+                (problem.to_json(), &run.expect.error)
+            }
             (Ok(output), Some(error)) => {
                 return Err(self.mismatch(
                     &error.pointer,
@@ -180,12 +176,12 @@ impl Attempt<'_> {
                     Some(&output),
                 ));
             }
-            (Err(problem), None) => {
+            (Err(problem), _) => {
                 self.cause = Some(host.failed(problem));
                 return Err(failure(pointer, "the run failed"));
             }
         };
-        self.client.masker().learn_from(&actual);
+        self.client.masker().learn_from_data(&actual);
         self.variables.extend(run.r#as.clone().map(|name| (name, actual.clone())));
         self.compare(expected.as_ref(), &run.expect.that, &actual)
     }

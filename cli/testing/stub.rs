@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde_json::{Map, Value};
 use url::Url;
 use wiremock::{Match, Request, Respond, ResponseTemplate};
+use zendesk_mock::JournalEntry;
 
 use super::expectation::same_path;
 
@@ -43,22 +44,23 @@ pub(super) struct Stub {
 /// A request that reached the mock or a stub.
 #[derive(Clone)]
 pub(super) struct Arrival {
-    /// Known for stubs only.
-    pub(super) host: Option<String>,
+    pub(super) host: String,
     pub(super) method: String,
     pub(super) path: String,
+    pub(super) body: Vec<u8>,
+    pub(super) is_stubbed: bool,
     pub(super) status: u16,
     pub(super) reason: Option<String>,
-    pub(super) body: Value,
 }
 
+/// It is asked about every request before the mock is, and so keeps the record of them all.
 #[derive(Clone, Default)]
 pub(super) struct Stubs(Arc<Mutex<State>>);
 
 #[derive(Default)]
-pub(super) struct State {
-    pub(super) stubs: Vec<Stub>,
-    pub(super) arrivals: Vec<Arrival>,
+struct State {
+    stubs: Vec<Stub>,
+    arrivals: Vec<Arrival>,
 }
 
 impl Stub {
@@ -158,7 +160,27 @@ impl Stub {
 }
 
 impl Stubs {
-    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+    pub(super) fn add(&self, stub: Stub) {
+        self.state().stubs.push(stub);
+    }
+
+    pub(super) fn clear(&self) {
+        *self.state() = State::default();
+    }
+
+    /// Every request so far, with the mock's answers taken from its `journal`, which holds the latest.
+    pub(super) fn arrivals(&self, journal: Vec<JournalEntry>) -> Vec<Arrival> {
+        let mut arrivals = self.state().arrivals.clone();
+        let answered = arrivals
+            .iter_mut()
+            .filter(|arrival| !arrival.is_stubbed && !arrival.path.starts_with("/__mock/"));
+        for (arrival, entry) in answered.rev().zip(journal.into_iter().rev()) {
+            (arrival.status, arrival.reason) = (entry.status, entry.reason);
+        }
+        arrivals
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -168,7 +190,23 @@ impl Match for Stubs {
     fn matches(&self, request: &Request) -> bool {
         let is_foreign =
             |stub: &Stub| stub.host == host_of(request) && !stub.host.ends_with(".zendesk.com");
-        self.state().stubs.iter().any(|stub| is_foreign(stub) || stub.matches(request))
+        let mut state = self.state();
+        let is_stubbed = state.stubs.iter().any(|stub| is_foreign(stub) || stub.matches(request));
+        let (host, method, path) = (
+            host_of(request).to_owned(),
+            request.method.to_string(),
+            request.url.path().to_owned(),
+        );
+        state.arrivals.push(Arrival {
+            host,
+            method,
+            path,
+            body: request.body.clone(),
+            is_stubbed,
+            status: 0,
+            reason: None,
+        });
+        is_stubbed
     }
 }
 
@@ -188,16 +226,9 @@ impl Respond for Stubs {
                 ResponseTemplate::new(501).set_body_string("No stub matches this request."),
             ),
         };
-        let body =
-            request.body_json().unwrap_or_else(|_| String::from_utf8_lossy(&request.body).into());
-        state.arrivals.push(Arrival {
-            host: Some(host_of(request).to_owned()),
-            method: request.method.to_string(),
-            path: request.url.path().to_owned(),
-            status,
-            reason,
-            body,
-        });
+        if let Some(arrival) = state.arrivals.last_mut() {
+            (arrival.status, arrival.reason) = (status, reason);
+        }
         response
     }
 }

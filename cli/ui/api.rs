@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use httptask_data::yaml;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -12,8 +11,9 @@ use crate::error::Error;
 use crate::network::NetworkOptions;
 use crate::secrets::Secrets;
 use crate::source::Source;
-use crate::trial::{Plan, World};
+use crate::trial::{Plan, body_text};
 use crate::workflow::{Plugin, WorkflowFile};
+use crate::world::World;
 
 const MAX_RESULTS: usize = 50;
 
@@ -71,9 +71,9 @@ impl Api {
             .ok_or_else(|| Error::usage("there is no such operation", "Search again."))?;
         let draft = Draft::of(entry, grant);
         let input: String = draft
-            .example_input()
+            .example_input
             .iter()
-            .map(|(name, value)| format!("{name}: {value}\n"))
+            .map(|(name, value)| serde_yaml::to_string(&json!({ name: value })).unwrap_or_default())
             .collect();
         Ok(
             json!({ "reference": Reference::of(entry), "name": draft.name, "task": draft.text, "input": input, "hasGrants": draft.has_grants }),
@@ -88,9 +88,9 @@ impl Api {
         wants_curl: bool,
     ) -> Result<Value, Error> {
         let console = &self.console;
-        let input = Source::named("input", input).parse(yaml::parse)?;
+        let input = Source::named("input", input).parse()?;
         let file = WorkflowFile::read(
-            Source::named("task", task).parse(yaml::parse)?,
+            Source::named("task", task).parse()?,
             Plugin { is_rehearsal: is_mock },
         )?;
         console.masker.learn_from(&input.value);
@@ -116,22 +116,15 @@ impl Api {
         );
         let shown = console.clean_value(&trial.to_json());
         // Bodies go as text: a browser would round an id past 53 bits.
-        let body = |value: &Value| {
-            if value.is_null() {
-                String::new()
-            } else {
-                value.as_str().map_or_else(|| format!("{value:#}"), str::to_owned)
-            }
-        };
         let (request, response) = (&shown["request"], &shown["response"]);
         Ok(json!({
-            "request": trial.request().map(|_| json!({ "method": request["method"], "uri": request["uri"], "headers": request["headers"], "body": body(&request["body"]) })),
+            "request": trial.request().map(|_| json!({ "method": request["method"], "uri": request["uri"], "headers": request["headers"], "body": body_text(&request["body"], trial.sends_json()) })),
             "response": trial.exchange.as_ref().map(|exchange| json!({
                 "status": exchange.response.status_line(),
                 "succeeded": trial.error.is_none(),
                 "milliseconds": trial.elapsed.as_secs_f64() * 1000.0,
                 "headers": response["headers"],
-                "body": body(&response["content"]),
+                "body": body_text(&response["content"], false),
             })),
             "hints": shown["hints"].as_array().filter(|_| trial.exchange.is_some()).cloned().unwrap_or_default(),
             "notes": trial.note.iter().cloned().chain([self.draw(&warnings)]).filter(|note| !note.is_empty()).collect::<Vec<_>>(),

@@ -25,6 +25,7 @@ pub struct Client {
     pub(crate) folder: PathBuf,
     pub(crate) tokens: Arc<oauth2::Cache>,
     pub(crate) documents: Arc<openapi::Cache>,
+    pub(crate) on_wait: Option<Arc<dyn Fn(&str) + Send + Sync>>,
     pub(crate) has_sent: Arc<AtomicBool>,
     /// Held for reading while a grant is being spent and saved.
     pub(crate) unsaved: Arc<RwLock<()>>,
@@ -41,6 +42,7 @@ impl Client {
             folder: PathBuf::new(),
             tokens: Arc::default(),
             documents: Arc::default(),
+            on_wait: None,
             has_sent: Arc::default(),
             unsaved: Arc::default(),
         }
@@ -87,6 +89,13 @@ impl Client {
     #[must_use]
     pub fn with_clock(self, clock: Arc<dyn Clock>) -> Self {
         Self { clock, ..self }
+    }
+
+    /// Gives `tell` a sentence before each wait for a `Retry-After`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn on_wait(self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { on_wait: Some(Arc::new(tell)), ..self }
     }
 
     /// A client for a run of the file in `folder`. It has sent nothing, and holds no inline token.
@@ -159,8 +168,9 @@ impl Client {
         };
         prepared.warnings.extend(warnings);
         prepared.timeout = task.timeout;
-        if let Some(Bearer::Connection { name, otherwise: Some(secret) }) = &prepared.bearer
-            && !self.connections().contains(name).await?
+        if let Some(Bearer::Connection { name, otherwise }) = &prepared.bearer
+            && !self.connections().serves(name, &prepared.request.url, otherwise.is_some()).await?
+            && let Some(secret) = otherwise
         {
             prepared.bearer = Some(Bearer::clone(secret));
         }
@@ -214,7 +224,12 @@ impl Client {
             let response = self.deliver(&request, prepared.redirects, prepared.timeout).await?;
             let is_renewable =
                 matches!(prepared.bearer, Some(Bearer::Inline(_) | Bearer::Connection { .. }));
-            if response.status != 401 || !is_renewable || rejected.is_some() {
+            // After a redirect, the first request was accepted and may have taken effect.
+            if response.status != 401
+                || response.follows_a_redirect
+                || !is_renewable
+                || rejected.is_some()
+            {
                 return Ok(Exchange { request, response });
             }
             rejected = token;

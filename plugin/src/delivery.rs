@@ -40,6 +40,14 @@ impl Client {
                 may_repeat && waits < MAX_WAITS && *wait <= Problem::LONGEST_RETRY_AFTER
             }) {
                 waits += 1;
+                if let Some(tell) = &self.on_wait {
+                    tell(&format!(
+                        "{} answered {}; waiting {} s, as it asks",
+                        request.url.authority(),
+                        response.status_line(),
+                        wait.as_secs()
+                    ));
+                }
                 self.clock.sleep(wait).await;
             } else if redirects == Redirects::Follow
                 && let Some(next) = self.redirected(&request, &response)?
@@ -52,7 +60,7 @@ impl Client {
                 }
                 request = Cow::Owned(next);
             } else {
-                return Ok(response);
+                return Ok(Response { follows_a_redirect: hops > 0, ..response });
             }
         }
     }

@@ -52,15 +52,17 @@ mod task;
 mod token;
 mod transport;
 
-pub use httptask_data::{Finding, Problem, ProblemKind, Severity};
+pub use httptask_data::{Finding, Problem, ProblemKind, ProblemMembers, Severity};
 
 pub use crate::client::Client;
 #[doc(hidden)]
 pub use crate::clock::Clock;
-pub use crate::connection::{Connection, Connections, Grant, Key, Store};
+pub use crate::connection::{Added, Connection, Connections, Grant, Key, Store};
+#[doc(hidden)]
+pub use crate::curl::quote as shell_word;
 pub use crate::mask::Masker;
 pub use crate::prepared::{Exchange, Prepared};
 pub use crate::request::Request;
 pub use crate::response::Response;
 pub use crate::schema::argument_schemas;
-pub use crate::task::{FUNCTIONS, Task, check};
+pub use crate::task::{FUNCTIONS, Task, check, random_id};

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use httptask_data::openapi::{Document, Location, Operation, plain};
 use httptask_data::{Finding, Findings, Node, Problem, ProblemKind, suggest, text};
 use serde_json::{Map, Value, json};
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, OnceCell};
 use url::Url;
 
 use crate::http::{self, authentication, uri};
@@ -18,7 +18,7 @@ use crate::{Client, Request, Task};
 
 /// The documents that a run has loaded, by URL or path.
 #[derive(Default)]
-pub(crate) struct Cache(Mutex<HashMap<String, Arc<Document>>>);
+pub(crate) struct Cache(Mutex<HashMap<String, Arc<OnceCell<Arc<Document>>>>>);
 
 /// Where a description is.
 pub(crate) enum Source {
@@ -102,10 +102,11 @@ impl Client {
             Source::File(path) => self.folder.join(path).display().to_string(),
             Source::Remote(prepared) => prepared.request.uri().to_owned(),
         };
-        let mut documents = self.documents.0.lock().await;
-        if let Some(document) = documents.get(&name) {
-            return Ok(document.clone());
-        }
+        let slot = self.documents.0.lock().await.entry(name.clone()).or_default().clone();
+        slot.get_or_try_init(|| self.load(source, &name)).await.cloned()
+    }
+
+    async fn load(&self, source: &Source, name: &str) -> Result<Arc<Document>, Problem> {
         let text = match source {
             Source::File(path) => text::read_file(&self.folder.join(path)),
             Source::Remote(prepared) => {
@@ -118,7 +119,7 @@ impl Client {
             Problem::new(ProblemKind::Configuration, "The API description cannot be read")
                 .with_detail(format!("{name}: {finding}"))
         })?;
-        Ok(documents.entry(name).or_insert(Arc::new(document)).clone())
+        Ok(document.into())
     }
 }
 

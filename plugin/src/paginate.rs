@@ -45,13 +45,10 @@ impl Client {
         loop {
             let Exchange { mut response, .. } = self.send(&page).await?;
             page.judge(&response)?;
+            let next = next_page(&page.request.url, &response);
             items.append(&mut paging.take_items(&mut response)?);
             bytes += response.body.len();
-            let next = if items.len() < paging.limit {
-                next_page(&page.request.url, &response)?
-            } else {
-                None
-            };
+            let next = if items.len() < paging.limit { next? } else { None };
             let Some(next) = next else {
                 items.truncate(paging.limit);
                 return Ok(items.into());
@@ -120,9 +117,12 @@ fn next_page(current: &Url, response: &Response) -> Result<Option<Url>, Problem>
     if has_more == Some(false) {
         return Ok(None);
     }
-    let in_body = ["/links/next", "/next_page", "/after_url"]
-        .iter()
-        .find_map(|place| content.pointer(place)?.as_str().filter(|link| !link.is_empty()));
+    if let Some(number) = content["next_page"].as_u64() {
+        return Ok(Some(with_parameter(current, "page", &number.to_string())));
+    }
+    let in_body = ["/links/next", "/next_page", "/after_url", "/next"].iter().find_map(|place| {
+        content.pointer(place)?.as_str().filter(|link| link.contains(['/', '?']))
+    });
     let link = in_body.or_else(|| {
         response
             .headers
@@ -134,19 +134,29 @@ fn next_page(current: &Url, response: &Response) -> Result<Option<Url>, Problem>
     match (link, content["meta"]["after_cursor"].as_str()) {
         (Some(link), _) => current.join(link).map(Some).map_err(|_| lost("its link is not a URL")),
         (None, Some(cursor)) if has_more.is_some() => {
-            let mut next = current.clone();
-            next.query_pairs_mut()
-                .clear()
-                .extend_pairs(current.query_pairs().filter(|(name, _)| name != "page[after]"))
-                .append_pair("page[after]", cursor);
-            Ok(Some(next))
+            Ok(Some(with_parameter(current, "page[after]", cursor)))
         }
         // Stopping here would pass part of the list off as all of it.
-        (None, _) if has_more.is_some() => {
+        (None, _)
+            if has_more.is_some()
+                || ["next", "next_page"]
+                    .iter()
+                    .any(|key| content[key].as_str().is_some_and(|next| !next.is_empty())) =>
+        {
             Err(lost("the page says that there are more, but gives no link or cursor"))
         }
         (None, _) => Ok(None),
     }
+}
+
+fn with_parameter(url: &Url, name: &str, value: &str) -> Url {
+    let mut changed = url.clone();
+    changed
+        .query_pairs_mut()
+        .clear()
+        .extend_pairs(url.query_pairs().filter(|(other, _)| other != name))
+        .append_pair(name, value);
+    changed
 }
 
 /// The target of `rel=next` in a `Link` header (RFC 8288).

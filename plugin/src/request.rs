@@ -77,7 +77,7 @@ impl Request {
 
     /// Tells `masker` of the credentials in it.
     pub(crate) fn teach(&self, masker: &Masker) {
-        self.headers.teach(masker);
+        self.headers().for_each(|(name, value)| masker.learn_named(name, value));
         masker.learn_query(self.url.query().unwrap_or_default());
         if let Some(body) = self.body().filter(|_| {
             self.headers.get("content-type").is_some_and(|kind| kind.contains("urlencoded"))
@@ -129,11 +129,5 @@ impl Headers {
             }
         }
         joined.into()
-    }
-
-    pub(crate) fn teach(&self, masker: &Masker) {
-        for (name, value) in self.iter() {
-            masker.learn_named(name, value);
-        }
     }
 }

@@ -20,12 +20,22 @@ pub struct Response {
     /// Why a body that is labelled JSON is given as text.
     pub(crate) malformed: Option<String>,
     pub(crate) retry_after: Option<Duration>,
+    /// It answers a later request than the one that was asked for.
+    pub(crate) follows_a_redirect: bool,
 }
 
 impl Response {
     pub(crate) fn new(status: u16, headers: Headers, body: Vec<u8>, now: SystemTime) -> Self {
         let (content, malformed) = decode(headers.get("content-type"), &body);
-        Self { status, retry_after: retry_after(&headers, now), headers, body, content, malformed }
+        Self {
+            status,
+            retry_after: retry_after(&headers, now),
+            headers,
+            body,
+            content,
+            malformed,
+            follows_a_redirect: false,
+        }
     }
 
     /// The status code.
@@ -77,15 +87,18 @@ impl Response {
 
     /// Tells `masker` of the tokens in it.
     pub(crate) fn teach(&self, masker: &Masker) {
-        self.headers.teach(masker);
+        for (name, value) in self.headers.iter().filter(|(name, _)| crate::mask::is_sensitive(name))
+        {
+            masker.learn_if_credential(name, value);
+        }
         if let Some((_, query)) =
             self.header("location").and_then(|location| location.split_once(['?', '#']))
         {
             masker.learn_grant_query(query);
         }
         match &self.content {
-            Value::String(text) => masker.learn_from_text(text),
-            content => masker.learn_from(content),
+            Value::String(text) => masker.learn_from_page(text),
+            content => masker.learn_from_data(content),
         }
     }
 }

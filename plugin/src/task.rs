@@ -34,6 +34,22 @@ impl Task {
     pub fn new(function: impl Into<String>, arguments: Value) -> Self {
         Self { function: function.into(), arguments, ..Self::default() }
     }
+
+    /// Its authentication policies.
+    #[doc(hidden)]
+    pub fn policies(&self) -> impl Iterator<Item = &Value> {
+        let arguments = &self.arguments;
+        [&arguments["endpoint"], arguments, &arguments["document"]["endpoint"]]
+            .into_iter()
+            .filter_map(|owner| owner.get("authentication"))
+    }
+}
+
+/// 128 random bits.
+#[doc(hidden)]
+pub fn random_id() -> String {
+    let draw = || getrandom::u64().expect("the system gives random numbers");
+    format!("{:016x}{:016x}", draw(), draw())
 }
 
 impl std::fmt::Debug for Task {

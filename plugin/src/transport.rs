@@ -137,7 +137,12 @@ impl Transport {
             builder = builder.body(body);
         }
 
-        let failed = |error| explain(error, host, limit);
+        let failed = |error| match route {
+            Some(route) => {
+                explain(error, &format!("{host} (mapped to {})", route.origin.authority()), limit)
+            }
+            None => explain(error, host, limit),
+        };
         let mut response = builder.send().await.map_err(failed)?;
         let status = response.status().as_u16();
         let headers = response.headers().iter().map(|(name, value)| {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use httptask::secrets::Secrets;
 use httptask_interpreter::Call;
-use httptask_plugin::{Client, Masker, Problem, ProblemKind, Task};
+use httptask_plugin::{Client, Masker, Prepared, Problem, ProblemKind, Task};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use temporalio_common::data_converters::RawValue;
@@ -30,6 +30,17 @@ pub(crate) struct Outcome {
     pub(crate) has_sent: bool,
     /// The parts of the result that must be masked wherever it is shown.
     pub(crate) secrets: Vec<String>,
+    /// A refresh token was spent, and its successor is in no store.
+    #[serde(default)]
+    pub(crate) has_unsaved_refresh: bool,
+}
+
+/// Which refreshes a call may send.
+#[derive(Clone, Copy, PartialEq)]
+enum Refresh {
+    Any,
+    /// The caller gets masked tokens, so the new ones would be lost.
+    MustBeSaved,
 }
 
 /// The input of `httptask.call`. It is data: `${ }` means nothing in it.
@@ -53,10 +64,15 @@ impl Activities {
         call: Call,
     ) -> Result<Outcome, ActivityError> {
         let masker = Masker::default();
-        let (result, _) = self.attempt(&context, &httptask::host::task_for(call), &masker).await?;
+        let (result, prepared) =
+            self.attempt(&context, httptask::host::task_for(call), &masker, Refresh::Any).await?;
         let has_sent =
             !result.as_ref().is_err_and(|problem| problem.is(ProblemKind::Configuration));
-        Ok(Outcome::new(result, has_sent, &masker, "The response"))
+        let has_unsaved_refresh = prepared.is_some_and(|prepared| prepared.is_unsaved_refresh());
+        Ok(Outcome {
+            has_unsaved_refresh,
+            ..Outcome::new(result, has_sent, &masker, "The response")
+        })
     }
 
     /// Those of `names` that this worker has.
@@ -77,10 +93,11 @@ impl Activities {
     ) -> Result<RawValue, ActivityError> {
         let masker = Masker::default();
         masker.learn_from(&task);
-        let (result, is_repeatable) = match self.read_plain(task, &context) {
-            Ok(task) => self.attempt(&context, &task, &masker).await?,
-            Err(problem) => (Err(problem), false),
+        let (result, prepared) = match self.read_plain(task, &context) {
+            Ok(task) => self.attempt(&context, task, &masker, Refresh::MustBeSaved).await?,
+            Err(problem) => (Err(problem), None),
         };
+        let is_repeatable = prepared.is_some_and(|prepared| prepared.is_repeatable());
         let result = result
             .map(|output| masker.value(&output))
             .and_then(|output| codec::check_size(&output, "The response").map(|()| output));
@@ -119,17 +136,9 @@ impl Activities {
                 .with_detail(cause.to_string())
                 .with_hint("Pass one like {\"call\": \"http\", \"with\": {...}}.")
         })?;
-        let policies = [&with["endpoint"]["authentication"], &with["authentication"]];
-        let names = policies
-            .into_iter()
-            .flat_map(|policy| {
-                ["basic", "bearer", "oauth2"].map(|scheme| policy[scheme]["use"].as_str())
-            })
-            .flatten();
-        let secrets = self.secrets.pick(names);
         let info = context.info();
         let mut task = Task::new(call, with);
-        (task.variables, task.secrets) = (input, secrets);
+        task.variables = input;
         task.idempotency_key = Some(format!(
             "{}-{}",
             info.workflow_run_id.as_deref().unwrap_or(&info.namespace),
@@ -138,22 +147,40 @@ impl Activities {
         Ok(task)
     }
 
-    /// Performs `task` while telling Temporal that this worker lives. Also says whether the task
-    /// may be repeated.
+    /// Performs `task` while telling Temporal that this worker lives. Also returns what was sent.
     async fn attempt(
         &self,
         context: &ActivityContext,
-        task: &Task,
+        mut task: Task,
         masker: &Masker,
-    ) -> Result<(Result<Value, Problem>, bool), ActivityError> {
+        refresh: Refresh,
+    ) -> Result<(Result<Value, Problem>, Option<Prepared>), ActivityError> {
+        let names = task.policies().flat_map(|policy| {
+            ["basic", "bearer", "oauth2"].map(|scheme| policy[scheme]["use"].as_str())
+        });
+        for (name, secret) in self.secrets.pick(names.flatten()) {
+            task.secrets.entry(name).or_insert(secret);
+        }
         let client = self.client.clone().with_masker(masker.clone());
         let work = async {
-            match client.prepare(task).await {
-                Err(problem) => (Err(problem), false),
-                Ok(prepared) if context.info().attempt > 1 && !prepared.is_repeatable() => {
-                    (Err(interrupted()), false)
+            match client.prepare(&task).await {
+                Err(problem) => (Err(problem), None),
+                Ok(prepared)
+                    if refresh == Refresh::MustBeSaved && prepared.is_unsaved_refresh() =>
+                {
+                    let refusal =
+                        Problem::new(ProblemKind::Configuration, "The refresh was not sent");
+                    (
+                        Err(refusal.with_detail(
+                            "its new tokens would be masked, and so lost; give the task `save_as`",
+                        )),
+                        None,
+                    )
                 }
-                Ok(prepared) => (client.perform(&prepared).await, prepared.is_repeatable()),
+                Ok(prepared) if context.info().attempt > 1 && !prepared.is_repeatable() => {
+                    (Err(interrupted()), None)
+                }
+                Ok(prepared) => (client.perform(&prepared).await, Some(prepared)),
             }
         };
         let heartbeat = async {
@@ -184,10 +211,10 @@ impl Outcome {
             Ok(output) => secrets_in(output, masker, &mut secrets),
             Err(problem) => secrets_in(&problem.to_json(), masker, &mut secrets),
         }
-        let outcome = Self { result, has_sent, secrets };
+        let outcome = Self { result, has_sent, secrets, has_unsaved_refresh: false };
         match codec::check_size(&outcome, what) {
             Ok(()) => outcome,
-            Err(problem) => Self { result: Err(problem), has_sent, secrets: Vec::new() },
+            Err(problem) => Self { result: Err(problem), secrets: Vec::new(), ..outcome },
         }
     }
 }

@@ -52,7 +52,7 @@ impl Submit {
         let job = Job {
             definition: file.source.value.clone(),
             input,
-            secrets: secrets.available_to(&file.workflow),
+            secrets: secrets.available_to(&file.workflow, &console.masker),
         };
         codec::check_size(&job, "The workflow with its input").map_err(|problem| {
             Error::usage(problem.to_string(), "Split the input over several runs.")
@@ -61,7 +61,7 @@ impl Submit {
         let id = self
             .workflow_id
             .clone()
-            .unwrap_or_else(|| format!("httptask-{}", httptask::host::new_run_id()));
+            .unwrap_or_else(|| format!("httptask-{}", httptask_plugin::random_id()));
         let options = WorkflowStartOptions::new(&self.server.task_queue, &id).build();
         let handle = self
             .server
@@ -83,10 +83,13 @@ impl Submit {
             .get_result(WorkflowGetResultOptions::default())
             .await
             .or_else(outcome_of_failure)?;
+        if outcome.has_unsaved_refresh && !self.reveal {
+            console.warn("a refresh destroyed the old refresh token, and the new one was not saved; give its task `save_as`");
+        }
         outcome.secrets.iter().for_each(|secret| console.masker.learn(secret));
         outcome
             .result
-            .map(|output| console.out_json(&output))
+            .map(|output| console.out_result(&output))
             .map_err(|problem| file.failed(problem, outcome.has_sent))
     }
 }

@@ -44,13 +44,19 @@ impl Run {
         context: &mut WorkflowContext<Self>,
         job: Job,
     ) -> WorkflowResult<Outcome> {
-        let host = TemporalHost { context, masker: Masker::default(), has_sent: Cell::new(false) };
+        let host = TemporalHost {
+            context,
+            masker: Masker::default(),
+            has_sent: Cell::new(false),
+            has_unsaved_refresh: Cell::new(false),
+        };
         let result = match select(pin!(host.context.cancelled()), pin!(host.run(job))).await {
             Either::Left(_) => return Err(WorkflowTermination::cancelled()),
             Either::Right((result, _)) => result,
         };
         let outcome =
             Outcome::new(result, host.has_sent.get(), &host.masker, "The workflow's output");
+        let outcome = Outcome { has_unsaved_refresh: host.has_unsaved_refresh.get(), ..outcome };
         match &outcome.result {
             Ok(_) => Ok(outcome),
             // The type is stored in the clear, so it says no more than the status.
@@ -68,6 +74,7 @@ struct TemporalHost<'a> {
     context: &'a WorkflowContext<Run>,
     masker: Masker,
     has_sent: Cell<bool>,
+    has_unsaved_refresh: Cell<bool>,
 }
 
 /// `submit` has checked the arguments. Checking them again would let a stricter release break a run in flight.
@@ -115,11 +122,9 @@ impl Host for TemporalHost<'_> {
             options(),
         ))
         .await;
-        let Outcome { result, has_sent, secrets } = outcome.unwrap_or_else(|_| Outcome {
-            result: Err(interrupted()),
-            has_sent: true,
-            secrets: Vec::new(),
-        });
+        let Outcome { result, has_sent, secrets, has_unsaved_refresh } = outcome
+            .unwrap_or_else(|_| Outcome::new(Err(interrupted()), true, &self.masker, "The error"));
+        self.has_unsaved_refresh.update(|before| before || has_unsaved_refresh);
         secrets.iter().for_each(|secret| self.masker.learn(secret));
         self.has_sent.update(|before| before || has_sent);
         result

@@ -10,12 +10,14 @@ use std::time::{Duration, SystemTime};
 use httptask_data::{Findings, Node, Problem, ProblemKind, suggest};
 use secrecy::ExposeSecret;
 use serde_json::{Value, json};
+use url::Url;
 
 pub use self::key::Key;
 pub(crate) use self::record::Record;
 pub use self::store::Store;
+use crate::prepared::Purpose;
 use crate::token::{Issued, Subdomain, scope};
-use crate::{Client, Finding, Task};
+use crate::{Client, Finding, Prepared, Task};
 
 /// The connections in a [`Client`]'s store.
 ///
@@ -35,14 +37,26 @@ pub struct Connection {
     pub client_id: String,
     /// The scope, if it is known.
     pub scope: Option<String>,
-    /// How it renews: `refresh_token` or `client_credentials`.
-    pub grant: &'static str,
+    /// It renews with these, and has no refresh token.
+    pub uses_client_credentials: bool,
     /// When its access token expires.
     pub expires_at: Option<SystemTime>,
     /// When its refresh token expires, if it is not used before.
     pub refresh_token_expires_at: Option<SystemTime>,
     /// Zendesk has refused its refresh token.
     pub needs_authorization: bool,
+    /// A refresh was sent, and its reply has not been saved. The next use finds out what came of it.
+    pub is_renewing: bool,
+}
+
+/// What came of [`Connections::add`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Added {
+    /// With the warnings about the grant.
+    Stored(Vec<Finding>),
+    /// The name was taken, and nothing was changed.
+    Kept,
 }
 
 /// A grant that was obtained elsewhere, to be [added](Connections::add).
@@ -88,21 +102,44 @@ impl<'a> Connections<'a> {
         Ok(self.store()?.read(name).await?.map(|record| record.summary()))
     }
 
-    pub(crate) async fn contains(self, name: &str) -> Result<bool, Problem> {
-        Ok(self.client.store.is_some() && self.get(name).await?.is_some())
-    }
-
-    /// Stores `grant` without contacting Zendesk, and returns the warnings about it. If `name` is
-    /// taken and `replace` is not set, changes nothing and returns `None`.
-    pub async fn add(
+    /// Whether `name` is stored. Fails if its token must not go to `url`, so that not even a curl
+    /// command is made for that.
+    pub(crate) async fn serves(
         self,
         name: &str,
-        grant: &Grant,
-        replace: bool,
-    ) -> Result<Option<Vec<Finding>>, Problem> {
+        url: &Url,
+        may_be_a_secret: bool,
+    ) -> Result<bool, Problem> {
+        let record = match &self.client.store {
+            Some(store) => store.read(name).await?,
+            None => None,
+        };
+        match &record {
+            Some(record) => record.subdomain.admit(name, url)?,
+            None if may_be_a_secret
+                || url.host_str().is_some_and(|host| host.ends_with(".zendesk.com")) => {}
+            None => {
+                let title = format!(
+                    "There is no secret `{name}`, and a connection's token goes to Zendesk only"
+                );
+                return Err(Problem::new(ProblemKind::Configuration, title)
+                    .with_hint("Set that secret, or check the URL."));
+            }
+        }
+        Ok(record.is_some())
+    }
+
+    /// Fails unless `name` is stored.
+    #[doc(hidden)]
+    pub async fn require(self, name: &str) -> Result<(), Problem> {
+        self.existing(name, self.store()?.read(name).await?).await.map(drop)
+    }
+
+    /// Stores `grant` without contacting Zendesk. If `name` is taken, it is kept unless `replace` is set.
+    pub async fn add(self, name: &str, grant: &Grant, replace: bool) -> Result<Added, Problem> {
         let mut lock = self.store()?.lock(name).await?;
         if lock.read().await?.is_some() && !replace {
-            return Ok(None);
+            return Ok(Added::Kept);
         }
         let (mut record, warnings) = grant.to_record()?;
         if let Some((token, lifetime)) = &grant.access_token {
@@ -115,13 +152,18 @@ impl<'a> Connections<'a> {
             };
             record.accept(issued, self.client.clock.now());
         }
-        lock.write(&record).await.map(|()| Some(warnings))
+        lock.write(&record).await.map(|()| Added::Stored(warnings))
     }
 
-    /// Proves that the store is writable, and that `name` can be saved in it.
+    /// Proves that the result of a token task with `save_as` could be saved.
     #[doc(hidden)]
-    pub async fn probe(self, name: &str) -> Result<(), Problem> {
-        self.store()?.lock(name).await?.probe().await
+    pub async fn probe(self, prepared: &Prepared) -> Result<(), Problem> {
+        match &prepared.purpose {
+            Purpose::Token(Some((name, record))) => {
+                self.lock_for_saving(name, record).await.map(drop)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A live access token, renewed first if need be.
@@ -135,8 +177,9 @@ impl<'a> Connections<'a> {
         self.token_for(name, None, current.as_ref().map(|token| &token.0)).await.map(drop)
     }
 
-    /// Revokes the grant at Zendesk, then removes it from the store.
-    pub async fn revoke(self, name: &str) -> Result<(), Problem> {
+    /// Revokes the grant at Zendesk, then removes it from the store. One that has no live token to
+    /// revoke it with is only removed, and gives `false`.
+    pub async fn revoke(self, name: &str) -> Result<bool, Problem> {
         let record = self.existing(name, self.store()?.read(name).await?).await?;
         let endpoint = json!({ "uri": record.subdomain.url("/api/v2/oauth/tokens/current").as_str(), "authentication": { "oauth2": { "use": name } } });
         match self
@@ -147,9 +190,11 @@ impl<'a> Connections<'a> {
             ))
             .await
         {
-            Err(problem) if problem.reauthorize.is_none() => Err(problem),
-            // A grant that is already dead needs no revoking.
-            _ => self.forget(name).await,
+            Ok(_) => self.forget(name).await.map(|()| true),
+            Err(problem) if problem.reauthorize.is_some() => {
+                self.forget(name).await.map(|()| false)
+            }
+            Err(problem) => Err(problem),
         }
     }
 
@@ -171,7 +216,7 @@ impl<'a> Connections<'a> {
         let mend = match suggest::nearest(name, names.iter().map(String::as_str)) {
             Some(near) => format!("Did you mean `{near}`?"),
             None => format!(
-                "Make it with `httptask connection login {name}` or `httptask connection add {name}`."
+                "Make it with `httptask connection login {name} --subdomain S --client-id C --scope read`, or in a test with a `connect` step."
             ),
         };
         Err(Problem::new(ProblemKind::Configuration, format!("There is no connection `{name}`"))

@@ -25,7 +25,7 @@ pub(crate) struct Record {
     client_id: String,
     client_secret: Option<Secret>,
     grant: Renewal,
-    scope: Option<String>,
+    pub(super) scope: Option<String>,
     redirect_uri: Option<String>,
     /// The lifetimes to ask for, in seconds.
     expires_in: u64,
@@ -172,6 +172,13 @@ impl Record {
         self.grant == Renewal::RefreshToken
     }
 
+    /// Whether saving `newer` in its place would lose a user's grant that has nothing to do with it.
+    pub(super) fn would_be_lost_to(&self, newer: &Self) -> bool {
+        let is_same_grant = (&self.subdomain, &self.client_id, self.grant)
+            == (&newer.subdomain, &newer.client_id, newer.grant);
+        self.spends_a_refresh_token() && !self.is_dead() && !is_same_grant
+    }
+
     pub(super) fn is_dead(&self) -> bool {
         matches!(self.state, State::Refused | State::Lost)
     }
@@ -200,7 +207,7 @@ impl Record {
             self.subdomain,
             quote(&self.client_id)
         );
-        command += &format!(" --scope {}", quote(self.scope.as_deref().unwrap_or("read write")));
+        command += &format!(" --scope {}", quote(self.scope.as_deref().unwrap_or("read")));
         command
             .extend(self.redirect_uri.iter().map(|uri| format!(" --redirect-uri {}", quote(uri))));
         command
@@ -223,14 +230,11 @@ impl Record {
             subdomain: self.subdomain.to_string(),
             client_id: self.client_id.clone(),
             scope: self.scope.clone(),
-            grant: if self.spends_a_refresh_token() {
-                "refresh_token"
-            } else {
-                "client_credentials"
-            },
+            uses_client_credentials: !self.spends_a_refresh_token(),
             expires_at: self.expires_at.and_then(system_time),
             refresh_token_expires_at: self.refresh_token_expires_at.and_then(system_time),
             needs_authorization: self.is_dead(),
+            is_renewing: self.state == State::Renewing,
         }
     }
 }

@@ -18,9 +18,9 @@ use crate::prepared::{Purpose, Redirects};
 use crate::token::{self, Issued};
 use crate::{Client, Exchange, Prepared, transport};
 
-/// Giving up on a reply may cost the grant, so it is awaited far longer than others.
+/// Giving up on a reply, or on saving it, may cost the grant. So both get far longer than others.
 const PATIENCE: Duration = Duration::from_secs(300);
-const SAVE_ATTEMPTS: u32 = 6;
+const SAVE_INTERVAL: Duration = Duration::from_secs(1);
 
 impl Connections<'_> {
     /// A live token of `name` to send to `url`, other than the one that the server has `rejected`.
@@ -32,19 +32,7 @@ impl Connections<'_> {
     ) -> Result<SecretString, Problem> {
         let store = self.store()?;
         let usable = |record: &Record| {
-            let home = record.subdomain.url("/").origin();
-            if let Some(url) = url.filter(|url| url.origin() != home) {
-                let detail = format!(
-                    "its token goes to {} only, not to {}",
-                    home.ascii_serialization(),
-                    url.origin().ascii_serialization()
-                );
-                return Err(Problem::new(
-                    ProblemKind::Configuration,
-                    format!("The connection `{name}` is for another host"),
-                )
-                .with_detail(detail));
-            }
+            url.map(|url| record.subdomain.admit(name, url)).transpose()?;
             if record.is_dead() {
                 return Err(must_authorize(name, record));
             }
@@ -63,18 +51,40 @@ impl Connections<'_> {
         if let Some(token) = usable(&record)? {
             return Ok(token);
         }
-        let (client, owned_name, stale) = (self.client.clone(), name.to_owned(), record.clone());
-        match self.to_the_end(async move { renew(&client, &owned_name, stale, lock).await }).await {
-            Err(problem) if problem.reauthorize.is_none() || record.renewal().is_none() => {
-                // Renewal starts early, so the old token may carry this request through an outage.
-                record
-                    .unexpired_token(self.client.clock.now())
-                    .filter(|token| !is_same(token, rejected))
-                    .cloned()
-                    .ok_or(problem)
-            }
-            renewed => renewed,
+        let (client, owned_name) = (self.client.clone(), name.to_owned());
+        let problem = match self
+            .to_the_end(async move { renew(&client, &owned_name, record, lock).await })
+            .await
+        {
+            Ok(token) => return Ok(token),
+            Err(problem) => problem,
+        };
+        // Renewal starts early, so the old token may carry this request through an outage. That
+        // is so only if Zendesk is known not to have replaced it.
+        let unchanged =
+            store.read(name).await.ok().flatten().filter(|record| record.state == State::Ready);
+        let token =
+            unchanged.and_then(|record| record.unexpired_token(self.client.clock.now()).cloned());
+        token.filter(|token| !is_same(token, rejected)).ok_or(problem)
+    }
+
+    pub(super) async fn lock_for_saving(
+        self,
+        name: &str,
+        record: &Record,
+    ) -> Result<Lock, Problem> {
+        let mut lock = self.store()?.lock(name).await?;
+        if lock.read().await?.is_some_and(|stored| stored.would_be_lost_to(record)) {
+            return Err(Problem::new(
+                ProblemKind::Configuration,
+                format!("The connection `{name}` holds another grant, which would be lost"),
+            )
+            .with_detail("its subdomain, client or kind of grant differs")
+            .with_hint(format!(
+                "Choose another name, or first run `httptask connection revoke {name}`."
+            )));
         }
+        lock.probe().await.map(|()| lock)
     }
 
     /// Sends a token request, and stores a successful result as the connection `name`.
@@ -84,8 +94,7 @@ impl Connections<'_> {
         record: &Record,
         prepared: &Prepared,
     ) -> Result<Exchange, Problem> {
-        let mut lock = self.store()?.lock(name).await?;
-        lock.probe().await?;
+        let mut lock = self.lock_for_saving(name, record).await?;
         let (client, mut record, prepared) =
             (self.client.clone(), record.clone(), prepared.clone());
         self.to_the_end(async move {
@@ -137,7 +146,7 @@ async fn renew(
 
     let asked_at = client.clock.now();
     let delivered = client.deliver(&prepared.request, Redirects::Refuse, Some(PATIENCE)).await;
-    let problem = match delivered
+    let mut problem = match delivered
         .and_then(|response| prepared.judge(&response).map(|()| Issued::from(&response)))
     {
         Ok(issued) => {
@@ -164,16 +173,26 @@ async fn renew(
         record.state = state_before;
         lock.write(&record).await?;
     }
+    if problem.status == 401 {
+        let stored = if record.has_client_secret() {
+            "the client secret that was stored with it"
+        } else {
+            "no client secret, because none was stored with it"
+        };
+        problem = problem.with_hint(format!(
+            "It sends {stored}. `connection login`, or `connection add --force`, stores another."
+        ));
+    }
     Err(problem.with_hint(format!("This happened while renewing the connection `{name}`. It is kept, and the next run tries again.")))
 }
 
 /// Saves tokens that exist nowhere else, and so does not give up at the first failure.
 async fn save(client: &Client, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
-    for attempt in 1..SAVE_ATTEMPTS {
+    for _ in 0..PATIENCE.as_secs() / SAVE_INTERVAL.as_secs() {
         if lock.write(record).await.is_ok() {
             return Ok(());
         }
-        client.clock.sleep(Duration::from_millis(250) * 2_u32.pow(attempt)).await;
+        client.clock.sleep(SAVE_INTERVAL).await;
     }
     lock.write(record).await.map_err(|problem| problem.with_hint("Zendesk issued new tokens, and they could not be saved. Mend the store, then authorize again."))
 }
@@ -196,6 +215,11 @@ fn must_authorize(name: &str, record: &Record) -> Problem {
     )
     .with_detail(cause);
     problem.reauthorize = Some(record.login_command(name));
+    if record.scope.is_none() {
+        problem = problem.with_hint(
+            "Its scope is not known, so change `--scope read` to the one that you need.",
+        );
+    }
     if record.has_client_secret() {
         problem = problem.with_hint(
             "The client is confidential, so set HTTPTASK_SECRET_CLIENT_SECRET when you authorize.",

@@ -57,6 +57,12 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authenticati
         return written_out(scheme, policy, context);
     }
 
+    if context.task.is_some() && context.is_computed(policy) {
+        return policy.refuse(
+            "data cannot choose a stored credential",
+            "write `use:` out in the file; only the name after it may be an expression",
+        );
+    }
     let named = policy.fields()?.required("use")?;
     let name = named.text()?;
     let secret = context.task.and_then(|task| task.secrets.get(&name));

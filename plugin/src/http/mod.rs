@@ -60,7 +60,7 @@ pub(crate) fn read(fields: &mut Fields<'_>, context: Context<'_>) -> Option<Prep
     {
         headers.set_default(
             "idempotency-key",
-            &task.idempotency_key.clone().unwrap_or_else(random_key),
+            &task.idempotency_key.clone().unwrap_or_else(crate::task::random_id),
         );
     }
     let mut prepared = Prepared::new(Request::new(&method, url, headers, body), purpose, redirects);
@@ -137,9 +137,4 @@ pub(crate) fn header_value(node: &Node<'_>) -> Option<String> {
         );
     }
     Some(value.trim_matches([' ', '\t']).to_owned())
-}
-
-fn random_key() -> String {
-    let draw = || getrandom::u64().expect("the system gives random numbers");
-    format!("{:016x}{:016x}", draw(), draw())
 }

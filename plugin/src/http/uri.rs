@@ -99,9 +99,10 @@ fn place(before: &str, value: &Value, after: &str) -> Result<String, (String, &'
     let scalar = |value: &Value| match value {
         Value::String(text) => Ok(text.clone()),
         Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
-        Value::Null => {
-            Err(("is not in the task's input".to_owned(), "pass it, such as with -i NAME=..."))
-        }
+        Value::Null => Err((
+            "is not in the task's input".to_owned(),
+            "pass it (-i NAME=...); a later task gets the output of the one before, unless it has `input: { from: $workflow.input }`",
+        )),
         _ => Err((format!("is {}", kind_of(value)), "pass text, a number or a boolean")),
     };
     let so_far = before.split_once("://").map_or(before, |(_, rest)| rest);

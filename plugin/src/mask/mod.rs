@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use serde_json::Value;
 use url::form_urlencoded;
 
-use self::names::is_sensitive;
+pub(crate) use self::names::is_sensitive;
 use self::search::Secrets;
 
 const MASK: &str = "***";
@@ -49,30 +49,32 @@ impl Masker {
 
     /// Learns the members of `value` whose names say that they are secret, such as `access_token`.
     pub fn learn_from(&self, value: &Value) {
-        match value {
-            Value::Array(items) => items.iter().for_each(|item| self.learn_from(item)),
-            Value::Object(map) => {
-                for (name, member) in map {
-                    match member {
-                        Value::String(code) if name == "code" && map.contains_key("grant_type") => {
-                            self.learn_named("secret", code)
-                        }
-                        Value::String(text) => self.learn_named(name, text),
-                        Value::Number(number) if is_sensitive(name) => {
-                            self.learn(&number.to_string())
-                        }
-                        _ => self.learn_from(member),
-                    }
-                }
-            }
-            _ => {}
+        for_each_named("", value, &mut |name, text| self.learn_named(name, text));
+    }
+
+    /// The same for data from a server, less the ordinary words, which are masked only where they stand.
+    #[doc(hidden)]
+    pub fn learn_from_data(&self, value: &Value) {
+        for_each_named("", value, &mut |name, text| self.learn_if_credential(name, text));
+    }
+
+    /// Learns `value` unless it is an ordinary word.
+    #[doc(hidden)]
+    pub fn learn_if_credential(&self, name: &str, value: &str) {
+        let secret = names::without_scheme(name, value);
+        if names::is_credential(name, secret) {
+            self.learn(secret);
         }
     }
 
-    /// Learns what follows a secret's name in text that could not be parsed.
+    /// Learns what follows a secret's name in a file's text, which need not parse.
     #[doc(hidden)]
     pub fn learn_from_text(&self, text: &str) {
-        names::secrets_in(text).for_each(|secret| self.learn(secret));
+        names::secrets_in(text).for_each(|(_, secret)| self.learn(secret));
+    }
+
+    pub(crate) fn learn_from_page(&self, text: &str) {
+        names::secrets_in(text).for_each(|(name, secret)| self.learn_if_credential(name, secret));
     }
 
     pub(crate) fn learn_named(&self, name: &str, value: &str) {
@@ -110,18 +112,32 @@ impl Masker {
 
     /// `value` with its secrets masked: those that are known, and those that their names give away.
     pub fn value(&self, value: &Value) -> Value {
-        self.learn_from(value);
-        self.mask(value)
+        self.learn_from_data(value);
+        self.mask("", value)
     }
 
-    fn mask(&self, value: &Value) -> Value {
+    fn mask(&self, name: &str, value: &Value) -> Value {
         match value {
-            Value::String(text) => self.text(text).into(),
-            Value::Number(number) if self.text(&number.to_string()) == MASK => MASK.into(),
-            Value::Array(items) => items.iter().map(|item| self.mask(item)).collect(),
-            Value::Object(map) => {
-                map.iter().map(|(name, member)| (self.text(name), self.mask(member))).collect()
+            Value::String(text) => match names::without_scheme(name, text) {
+                secret
+                    if is_sensitive(name)
+                        && !secret.is_empty()
+                        && !names::is_placeholder(secret) =>
+                {
+                    self.text(&text.replacen(secret, MASK, 1)).into()
+                }
+                _ => self.text(text).into(),
+            },
+            Value::Number(number)
+                if is_sensitive(name) || self.text(&number.to_string()) == MASK =>
+            {
+                MASK.into()
             }
+            Value::Array(items) => items.iter().map(|item| self.mask(name, item)).collect(),
+            Value::Object(map) => map
+                .iter()
+                .map(|(name, member)| (self.text(name), self.mask(name, member)))
+                .collect(),
             other => other.clone(),
         }
     }
@@ -134,6 +150,23 @@ impl Masker {
 
     fn secrets(&self) -> MutexGuard<'_, Secrets> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Visits each string and number that stands under a sensitive name, as itself or in a list.
+fn for_each_named(name: &str, value: &Value, visit: &mut impl FnMut(&str, &str)) {
+    match value {
+        Value::Object(map) => map.iter().for_each(|(name, member)| {
+            for_each_named(
+                if name == "code" && map.contains_key("grant_type") { "secret" } else { name },
+                member,
+                visit,
+            );
+        }),
+        Value::Array(items) => items.iter().for_each(|item| for_each_named(name, item, visit)),
+        Value::String(text) if is_sensitive(name) => visit(name, text),
+        Value::Number(number) if is_sensitive(name) => visit(name, &number.to_string()),
+        _ => {}
     }
 }
 

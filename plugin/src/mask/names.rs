@@ -2,35 +2,46 @@
 
 use httptask_data::suggest;
 
-const LONGEST_SECRET: usize = 8192;
-const ENDINGS: [&str; 12] = [
+const LONGEST_SECRET: usize = 2048;
+const ENDINGS: [&str; 13] = [
     "token",
     "secret",
     "password",
+    "passwd",
     "passphrase",
     "verifier",
     "authorization",
     "cookie",
+    "jwt",
     "apikey",
-    "api_key",
-    "api-key",
-    "private_key",
-    "secret_key",
+    "accesskey",
+    "privatekey",
+    "secretkey",
 ];
-/// With these, a "token" only marks a place in a list.
-const PAGING: [&str; 4] = ["page", "next", "sync", "continuation"];
+/// These only mark a place in a list.
+const PAGING: [&str; 4] = ["pagetoken", "nexttoken", "synctoken", "continuationtoken"];
+const OAUTH: [&str; 4] = ["accesstoken", "refreshtoken", "idtoken", "clientsecret"];
 
-pub(super) fn is_sensitive(name: &str) -> bool {
-    let name = name.as_bytes();
-    let ends_with = |ending: &&str| {
-        name.len()
-            .checked_sub(ending.len())
-            .is_some_and(|start| name[start..].eq_ignore_ascii_case(ending.as_bytes()))
+/// Whether `name` has one of the `endings`, whatever its letter case, hyphens and underscores.
+fn ends_in(name: &str, endings: &[&str]) -> bool {
+    let letters = || {
+        name.bytes()
+            .rev()
+            .filter(|byte| !matches!(byte, b'-' | b'_'))
+            .map(|byte| byte.to_ascii_lowercase())
     };
-    let holds = |word: &&str| {
-        name.windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes()))
-    };
-    ENDINGS.iter().any(ends_with) && !PAGING.iter().any(holds)
+    endings.iter().any(|ending| letters().take(ending.len()).eq(ending.bytes().rev()))
+}
+
+pub(crate) fn is_sensitive(name: &str) -> bool {
+    ends_in(name, &ENDINGS) && !ends_in(name, &PAGING)
+}
+
+/// Whether a server's `value` under a sensitive `name` should be masked elsewhere too. It may be
+/// an ordinary word, as in `"authorization": "required"`, which would shred the rest of its answer.
+pub(super) fn is_credential(name: &str, value: &str) -> bool {
+    let is_word = value.len() < 20 && value.chars().all(|c| c.is_lowercase() || c == '_');
+    !value.contains(' ') && (ends_in(name, &OAUTH) || (value.len() >= 8 && !is_word))
 }
 
 /// An expression, or a note such as `<from the connection>`, marks where a secret will be.
@@ -55,7 +66,7 @@ pub(super) fn without_scheme<'a>(name: &str, value: &'a str) -> &'a str {
 }
 
 /// The secrets in text of any format: what follows `name:` or `name=`, and the password in a URL.
-pub(super) fn secrets_in(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn secrets_in(text: &str) -> impl Iterator<Item = (&str, &str)> {
     let is_about_a_grant = text.contains("grant_type");
     // This text may be quoted because a key in it is misspelt.
     let gives_away = move |name: &&str| {
@@ -82,15 +93,18 @@ pub(super) fn secrets_in(text: &str) -> impl Iterator<Item = &str> {
         let value = match after.chars().next()? {
             '{' | '[' | '|' | '>' => return None,
             quote @ ('"' | '\'') => quoted(&after[1..], quote),
-            _ if sign == "=" => after.split(['&', ' ', '\n', '"', '\'', '<']).next()?,
+            _ if sign == "=" => {
+                after.split(['&', ';', ',', ' ', '\t', '\n', '"', '\'', '<']).next()?
+            }
             _ => after.split(['\n', ',', '}']).next()?,
         };
-        Some(without_scheme(name, value)).filter(|secret| !is_placeholder(secret))
+        Some((name, without_scheme(name, value))).filter(|(_, secret)| !is_placeholder(secret))
     });
     let passwords = text.split("://").skip(1).filter_map(|rest| {
         Some(rest.split(['/', ' ', '\n']).next()?.rsplit_once('@')?.0.split_once(':')?.1)
     });
-    assigned.chain(passwords)
+    // A page can hold any number of these, and each costs far more than its bytes.
+    assigned.chain(passwords.map(|password| ("password", password))).take(1000)
 }
 
 /// `text` up to its closing quote or the end of its line, with its escapes as they are written.

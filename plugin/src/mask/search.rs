@@ -38,9 +38,9 @@ impl Secrets {
 
     fn index(&mut self) {
         for secret in std::mem::take(&mut self.unindexed) {
-            // As YAML quotes it, as a header trims it, and as a file shows it line by line.
-            let mut forms =
-                vec![secret.clone(), secret.replace('\'', "''"), secret.trim().to_owned()];
+            // As a header trims it, and as a file shows it line by line.
+            let mut forms = vec![secret.clone(), secret.trim().to_owned()];
+            forms.extend(quoted_forms(&secret));
             forms.extend(
                 secret
                     .lines()
@@ -182,6 +182,24 @@ fn json_escape(rest: &[u8]) -> Option<(Vec<u8>, usize)> {
         _ => return None,
     };
     Some((vec![byte], 1))
+}
+
+/// `secret` as YAML, shells, CSV and HTML write its quotes.
+fn quoted_forms(secret: &str) -> Vec<String> {
+    if !secret.contains(['\'', '"', '&', '<', '>']) {
+        return Vec::new();
+    }
+    let html = secret
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;");
+    let in_html =
+        ["'", "&apos;", "&#39;", "&#x27;"].map(|apostrophe| html.replace('\'', apostrophe));
+    [secret.replace('\'', "''"), secret.replace('\'', r"'\''"), secret.replace('"', "\"\"")]
+        .into_iter()
+        .chain(in_html)
+        .collect()
 }
 
 /// `secret` in base64 by itself, and the part that it alone decides at each of the three

@@ -27,7 +27,18 @@ enum Need {
     Foreign,
 }
 
-const GRANTS: [&str; 3] = ["authorization_code", "refresh_token", "client_credentials"];
+#[derive(Clone, Copy, PartialEq)]
+enum Grant {
+    AuthorizationCode,
+    RefreshToken,
+    ClientCredentials,
+}
+
+const GRANTS: [(&str, Grant); 3] = [
+    ("authorization_code", Grant::AuthorizationCode),
+    ("refresh_token", Grant::RefreshToken),
+    ("client_credentials", Grant::ClientCredentials),
+];
 
 /// Each parameter, what each of [`GRANTS`] makes of it, and what belongs in it.
 const PARAMETERS: [(&str, [Need; 3], &str); 9] = {
@@ -64,9 +75,9 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
     }
 
     let mut body = Map::new();
-    body.extend(grant.map(|grant| ("grant_type".to_owned(), GRANTS[grant].into())));
+    body.extend(grant.map(|grant| ("grant_type".to_owned(), GRANTS[grant as usize].0.into())));
     for (name, needs, advice) in PARAMETERS {
-        let need = grant.map_or(Need::Optional, |grant| needs[grant]);
+        let need = grant.map_or(Need::Optional, |grant| needs[grant as usize]);
         let Some(node) = parameter(arguments, &mut fields, name, need, advice) else { continue };
         let value = match name {
             _ if need == Need::Foreign => {
@@ -74,7 +85,7 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
                     .iter()
                     .zip(needs)
                     .filter(|(_, need)| *need != Need::Foreign)
-                    .map(|(grant, _)| *grant)
+                    .map(|((name, _), _)| *name)
                     .collect();
                 node.error(format!("`{name}` belongs to another grant"))
                     .at_key()
@@ -88,7 +99,7 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
         };
         body.extend(value.map(|value| (name.to_owned(), value)));
     }
-    if grant == Some(0)
+    if grant == Some(Grant::AuthorizationCode)
         && ["client_secret", "code_verifier"].iter().all(|key| arguments.value[key].is_null())
     {
         fields.required_or(
@@ -115,14 +126,13 @@ pub(crate) fn request(subdomain: &Subdomain, body: Map<String, Value>) -> Reques
     )
 }
 
-/// The grant's index in [`GRANTS`].
-fn read_grant(node: &Node<'_>) -> Option<usize> {
+fn read_grant(node: &Node<'_>) -> Option<Grant> {
     let instead = match node.text()?.to_lowercase().as_str() {
         "password" => {
             "use `client_credentials` for a job of your own, or `authorization_code` to act for a user"
         }
         "implicit" | "token" => "use `authorization_code` with PKCE (`code_verifier`)",
-        _ => return node.choice(&[0, 1, 2].map(|index| (GRANTS[index], index))),
+        _ => return node.choice(&GRANTS),
     };
     node.refuse("Zendesk has refused the password and implicit grants since 2025-02-17", instead)
 }

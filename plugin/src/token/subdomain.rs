@@ -1,6 +1,6 @@
 use std::fmt;
 
-use httptask_data::Node;
+use httptask_data::{Node, Problem, ProblemKind};
 use serde::{Deserialize, Serialize};
 use url::Url;
 
@@ -34,6 +34,24 @@ impl Subdomain {
                 "write `acme` for acme.zendesk.com; a host-mapped domain has no token endpoint",
             )
         })
+    }
+
+    /// Fails unless `url` is on this account, to which the connection `name` belongs.
+    pub(crate) fn admit(&self, name: &str, url: &Url) -> Result<(), Problem> {
+        let (home, other) = (self.url("/").origin(), url.origin());
+        if home == other {
+            return Ok(());
+        }
+        let detail = format!(
+            "its token goes to {} only, not to {}",
+            home.ascii_serialization(),
+            other.ascii_serialization()
+        );
+        Err(Problem::new(
+            ProblemKind::Configuration,
+            format!("The connection `{name}` is for another host"),
+        )
+        .with_detail(detail))
     }
 
     pub(crate) fn url(&self, path: &str) -> Url {

@@ -264,6 +264,21 @@ fn no_secret_is_readable_in_the_history_and_python_needs_no_token() {
 
 #[test]
 #[ignore = "needs temporal"]
+fn a_refresh_that_is_not_saved_is_warned_of() {
+    let (cluster, zendesk) = (Cluster::start(Project::new(), &[]), Zendesk::start());
+    let _worker = cluster.worker(&zendesk.map());
+    let token = zendesk.connect(&cluster.project);
+    let with = json!({ "subdomain": "acme", "grant_type": "refresh_token", "refresh_token": token, "client_id": "demo-expiring", "client_secret": "demo-secret" });
+    cluster.project.file("t.json", json!({ "call": "zendesk-token", "with": with }).to_string());
+    let plain = cluster.project.shell("temporal activity execute --type httptask.call --task-queue httptask --activity-id a --start-to-close-timeout 1m --input-file t.json");
+    plain.exits(1);
+    assert!(cluster.has_stored("The refresh was not sent"));
+    cluster.run("submit t.json").exits(0).says("the new one was not saved");
+    assert_eq!(zendesk.count("/oauth/tokens"), 1);
+}
+
+#[test]
+#[ignore = "needs temporal"]
 fn temporals_limits_are_explained() {
     let cluster = Cluster::start(Project::new(), &["limit.historyCount.error=100"]);
     let stub = Stub::always(ok(json!("x".repeat(2_100_000))));

@@ -141,9 +141,8 @@ impl Lock {
         self.held.write(&text).await.map_err(|cause| self.store.failed("written", cause))
     }
 
-    /// Proves that a write would succeed, and would replace nothing that cannot be read.
+    /// Proves that a write would succeed.
     pub(super) async fn probe(&mut self) -> Result<(), Problem> {
-        self.read().await?;
         self.held.probe().await.map_err(|cause| self.store.failed("written", cause))
     }
 

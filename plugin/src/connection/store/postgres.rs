@@ -25,6 +25,11 @@ const CREATE: &str = "
     CREATE TABLE httptask_schema (version integer NOT NULL);
     INSERT INTO httptask_schema VALUES (1);
     CREATE TABLE httptask_connections (name text PRIMARY KEY, record text NOT NULL);";
+/// A role's own settings must not end the lock or the wait for it, or weaken a write.
+const SETTLE: &str = "
+    SET synchronous_commit = on;
+    SELECT set_config(name, '0', false) FROM pg_settings
+    WHERE name IN ('statement_timeout', 'lock_timeout', 'idle_session_timeout', 'transaction_timeout');";
 const UPSERT: &str =
     "INSERT INTO httptask_connections VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET record = $2";
 
@@ -135,13 +140,7 @@ impl Server {
 
     async fn lock(&self, name: &str) -> Outcome<Client> {
         let client = self.connect().await?;
-        // A role's own settings must not end the wait for the lock, or weaken a write.
-        client
-            .batch_execute(
-                "SET statement_timeout = 0; SET lock_timeout = 0; SET synchronous_commit = on",
-            )
-            .await
-            .map_err(failed)?;
+        client.batch_execute(SETTLE).await.map_err(failed)?;
         client
             .execute("SELECT pg_advisory_lock($1)", &[&lock_id(&format!("connection {name}"))])
             .await
