@@ -64,7 +64,10 @@ fn assert_ranks_first(project: &Project, queries: &[(&str, &str)]) {
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
-const QUERIES: [(&str, &str); 10] = [
+const QUERIES: [(&str, &str); 13] = [
+    ("close ticket", "UpdateTicket"),
+    ("ticket comments", "ListTicketComments"),
+    ("who am i", "ShowCurrentUser"),
     ("get tickets", "ListTickets"),
     ("create ticket", "CreateTicket"),
     ("Create Tickets", "CreateTicket"),
@@ -173,7 +176,15 @@ fn add_only_inserts_whatever_the_layout() {
         project.file(name, text).run(&format!("add CreateTokenForGrantType --to {name}")).exits(0);
         project.run(&format!("check {name}")).exits(0);
     }
-    serde_json::from_str::<serde_json::Value>(&project.read("w.json")).unwrap();
+    let advice = project
+        .run("add ShowTicket --to new.json")
+        .exits(0)
+        .stdout
+        .split("Try it: ")
+        .nth(1)
+        .unwrap()
+        .to_owned();
+    project.shell(&advice).exits(0).says("200 OK");
     for text in ["call: http\n", "do: [\n"] {
         project.file("bad.yaml", text).run("add ListUsers --to bad.yaml").exits(2);
         assert_eq!(project.read("bad.yaml"), text);

@@ -102,6 +102,13 @@ fn slips_of_yaml_get_their_mend() {
         ("do:\n  a: { wait: PT1S }", 2, "put `- ` before"),
         ("do:\n  - a: { wait: 5 }", 3, "PT30S"),
         ("do:\n  - a: { wiat: PT1S }", 3, "did you mean `wait`?"),
+        ("do:\n  - a:\n      set: \"open\n  - b: { wait: PT1S }", 4, "never closed"),
+        ("do:\n  - a: { if: .n = 1, wait: PT1S }", 3, "compare with `==`"),
+        (
+            "do:\n  - a: { call: http, with: { method: get, url: 'https://example.com' } }",
+            3,
+            "did you mean `endpoint`?",
+        ),
         ("do: []\n---\ndo: []", 3, "its own file"),
     ] {
         Project::new()

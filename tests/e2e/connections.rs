@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use serde_json::json;
+use wiremock::ResponseTemplate;
 
 use crate::gate::{Gate, free_port};
 use crate::project::{Project, Ran, workflow};
@@ -92,7 +93,11 @@ for_both_stores! {
         for origin in ["https://other.zendesk.com", "http://acme.zendesk.com", "https://acme.zendesk.com:444"] {
             c.project.file("other.yaml", ME.replace("https://acme.zendesk.com", origin));
             c.run("run other.yaml").exits(2).says("is for another host");
+            c.run("test-request other.yaml --curl").exits(2).never_says("curl ");
         }
+        c.project.file("data.yaml", "{ call: http, with: { method: get, endpoint: '${ .url }' } }");
+        let endpoint = json!({ "uri": "https://acme.zendesk.com/api/v2/users", "authentication": { "oauth2": { "use": "zendesk" } } });
+        c.run(&format!("run data.yaml -i url:={endpoint}")).exits(2).says("data cannot choose a stored credential");
         assert!(c.zendesk.0.requests().is_empty());
     }
 
@@ -104,6 +109,25 @@ for_both_stores! {
         c.zendesk.fault(json!({ "path": "/api/v2/users/me", "status": 401, "times": 5 }));
         c.run("run me.yaml").exits(1);
         assert_eq!((c.zendesk.count(TOKENS), c.zendesk.count("/api/v2/users/me")), (2, 3));
+    }
+
+    fn a_401_after_a_redirect_repeats_nothing(c) {
+        c.assert_alive();
+        let stub = Stub::new(|_, before| ResponseTemplate::new(if before == 0 { 303 } else { 401 }).insert_header("location", "https://other.zendesk.com/"));
+        c.project.file("post.yaml", ME.replace("get", "post")).run(&format!("run post.yaml {}", stub.map("*.zendesk.com"))).exits(1);
+        assert_eq!(stub.received().len(), 2);
+    }
+
+    fn a_missing_connection_is_found_before_anything_is_sent(c) {
+        c.project.file("w.yaml", workflow(&format!("do: [a: {ME}, b: {}]", ME.replace("use: zendesk", "use: zendsk"))));
+        c.run("run w.yaml").exits(2).says("Did you mean `zendesk`?");
+        assert!(c.zendesk.0.requests().is_empty());
+    }
+
+    fn save_as_does_not_destroy_another_grant(c) {
+        c.project.file("save.yaml", "{ call: zendesk-token, with: { subdomain: other, grant_type: client_credentials, client_id: demo, client_secret: demo-secret, scope: read, save_as: zendesk } }");
+        c.run("test-request save.yaml").exits(2).says("holds another grant");
+        c.assert_alive();
     }
 
     fn a_lifetime_is_asked_for_and_a_missing_refresh_token_erases_nothing(c) {
@@ -193,6 +217,7 @@ for_both_stores! {
         }
         assert_eq!(c.zendesk.count(TOKENS), 2);
         c.run("connection list").says("needs authorization");
+        c.run("connection revoke zendesk").exits(0).says("no live token to revoke it with");
     }
 
     fn a_kill_before_the_rotation_costs_nothing(c) {
@@ -219,7 +244,7 @@ for_both_stores! {
             // Permissions would not stop root.
             None => std::fs::create_dir(c.project.path("store/zendesk.draft")).unwrap(),
         }
-        c.project.file("save.yaml", "{ call: zendesk-token, with: { subdomain: acme, grant_type: authorization_code, code: abcdef, client_id: demo, client_secret: demo-secret, redirect_uri: x, save_as: zendesk } }");
+        c.project.file("save.yaml", "{ call: zendesk-token, with: { subdomain: acme, grant_type: authorization_code, code: abcdef, client_id: demo-expiring, client_secret: demo-secret, redirect_uri: x, save_as: zendesk } }");
         for command in ["run me.yaml", "test-request save.yaml"] {
             c.run(command).exits(1).says("The store cannot be written");
         }

@@ -89,5 +89,11 @@ fn input_comes_from_flags_over_a_file_or_stdin() {
     );
     project.run("run w.yaml -i nothing").exits(2).says("KEY=TEXT");
     project.run("run w.yaml -i a:=text").exits(2).says("-i a=TEXT");
+    // As YAML this would be one key with an odd value.
+    project
+        .file("broken.json", "{\n\"a\":1 \"b\":2}")
+        .run("run w.yaml --input broken.json")
+        .exits(2)
+        .says("broken.json:2:7");
     project.run("run missing.yaml").exits(2).says("missing.yaml");
 }

@@ -283,7 +283,8 @@ fn only_what_took_no_effect_is_sent_again() {
             ResponseTemplate::new(status)
                 .append_headers(retry_after.map(|value| ("retry-after", value))),
         );
-        call(&stub, json!({ "method": method }), json!({})).exits(1);
+        let ran = call(&stub, json!({ "method": method }), json!({}));
+        assert_eq!(ran.exits(1).stderr.matches("waiting 0 s, as it asks").count(), requests - 1);
         assert_eq!(stub.received().len(), requests, "{status} on {method}");
     }
     for absurd in ["999999", "Fri, 01 Jan 2100 00:00:00 GMT", "99999999999999999999999"] {

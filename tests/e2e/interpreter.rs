@@ -76,6 +76,10 @@ fn branches_wait_side_by_side_and_keep_their_order() {
         "do: [f: { fork: { compete: true, branches: [a: FAIL, b: { wait: PT1S }] } }]",
         json!({}),
     );
+    gives(
+        "do: [f: { fork: { compete: true, branches: [a: { if: 'false', set: { n: 1 } }, b: { set: { n: 2 } }] } }]",
+        json!({ "n": 2 }),
+    );
     fails(
         "do: [f: { fork: { branches: [a: { wait: P1D }, b: FAIL] } }]",
         503,
@@ -206,6 +210,51 @@ fn data_is_transformed_validated_and_exported() {
 fn a_function_can_take_a_built_ins_short_name() {
     let text = "use: { functions: { assert: { set: '${ .n * 2 }' } } }\ndo: [a: { call: assert, with: { n: 2 } }, b: { call: 'assert:1.0.0@default', with: { that: [. == 4, . == 5] } }]";
     run_with(text, "").exits(1).says("`. == 5` does not hold");
+}
+
+#[test]
+fn jq_gives_what_jq_gives() {
+    for (expression, expected) in [
+        (
+            r#"["a", "b", "c", "d"] | [del(.[0, 1]), del(.[-1], .[1:3]), delpaths([[0], [9]])]"#,
+            r#"[["c","d"],["a"],["b","c","d"]]"#,
+        ),
+        ("{a: 1, b: {c: 2, d: 3}, e: 4} | del(.a, .b.c, .x.y)", r#"{"b":{"d":3},"e":4}"#),
+        ("[{a: 1}, {a: 2}, {a: 1}] | del(.[] | select(.a == 1))", r#"[{"a":2}]"#),
+        (
+            r#"{k: "n"} | .a.b = 1 | .c[.k] += 2 | .d[2] = 3 | (.e.f, .g) |= 4"#,
+            r#"{"k":"n","a":{"b":1},"c":{"n":2},"d":[null,null,3],"e":{"f":4},"g":4}"#,
+        ),
+        (r#"null | setpath(["a", 0, "b"]; 1)"#, r#"{"a":[{"b":1}]}"#),
+        (r#"reduce ({s: "a"}, {s: "b"}, {s: "a"}) as $t (null; .[$t.s] += 1)"#, r#"{"a":2,"b":1}"#),
+        ("{a: [{}, {}]} | .a[].b.c //= 1", r#"{"a":[{"b":{"c":1}},{"b":{"c":1}}]}"#),
+        (
+            r#"[{name: "a", value: false}, {Key: "b", Value: 2}] | from_entries | with_entries(.key += "!")"#,
+            r#"{"a!":false,"b!":2}"#,
+        ),
+        (
+            r#"["a\t\"", null, 1] | [join("-"), @csv, @tsv]"#,
+            r#"["a\t\"--1","\"a\t\"\"\",,1","a\\t\"\t\t1"]"#,
+        ),
+        (
+            r#"["page=\(10 / 2)", ([1, 2, 3, 4] | .[:length / 2]), 1 / 4]"#,
+            r#"["page=5",[1,2],0.25]"#,
+        ),
+        (r#"["7", "", "1 2", "true"] | map(try tonumber catch "no")"#, r#"[7,"no","no","no"]"#),
+        (
+            r##"[(null | ltrimstr("x")), try (1 / 0) catch "no", ("[\"#\"]" | fromjson), try ("[" * 200000 | fromjson) catch "no"]"##,
+            r##"[null,"no",["#"],"no"]"##,
+        ),
+    ] {
+        assert_eq!(
+            run_with(&format!("do: [a: {{ set: '{expression}' }}]"), "")
+                .exits(0)
+                .json()
+                .to_string(),
+            expected,
+            "{expression}"
+        );
+    }
 }
 
 #[test]

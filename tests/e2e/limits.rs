@@ -28,6 +28,16 @@ fn a_file_past_a_limit_is_refused() {
 }
 
 #[test]
+fn brackets_in_prose_are_not_nesting() {
+    let prose = "- \"range [0, 5)\"\n- range [0, 5) # or [1\n".repeat(2000);
+    let ran = Project::new()
+        .file("w.yaml", workflow("do: []\noutput: { as: length }"))
+        .file("in.yaml", prose)
+        .run("run w.yaml --input in.yaml");
+    assert_eq!(ran.exits(0).json(), 4000);
+}
+
+#[test]
 fn an_expression_without_end_is_stopped() {
     for (expression, complaint) in [
         ("try last(repeat(1)) catch 0", "20 million steps"),
@@ -37,6 +47,11 @@ fn an_expression_without_end_is_stopped() {
         ("reduce range(64) as $_ (\"x\"; . + .)", "too large"),
         ("reduce range(64) as $_ (3; . * .)", "too large"),
         ("reduce range(1000000) as $_ (0; [0, .])", "nested too deeply"),
+        (
+            "[range(600)] as $wide | reduce range(1000000) as $_ (0; [$wide, .])",
+            "nested too deeply",
+        ),
+        ("null | .[99999999999] = 1", "too large"),
         ("1, 2", "more than one value"),
     ] {
         Project::new()

@@ -12,7 +12,7 @@ const SECRET: &str = "MARK+/ \"é&'MARK";
 #[test]
 fn a_declared_secret_is_masked_however_it_is_encoded() {
     let project = Project::new().env("HTTPTASK_SECRET_KEY", SECRET);
-    let encoded = r#"$secrets.key | [., @uri, @base64, tojson, (tojson | @uri), ("x" + . + "y" | @base64), ("xy" + . | @base64 | @uri), {(.): 1}]"#;
+    let encoded = r#"$secrets.key | [., @uri, @base64, tojson, (tojson | @uri), ("x" + . + "y" | @base64), ("xy" + . | @base64 | @uri), @html, @sh, ([.] | @csv), {(.): 1}]"#;
     project.file(
         "w.yaml",
         workflow(&format!(
@@ -47,9 +47,9 @@ call: http
 with:
   method: post
   endpoint: { uri: "https://api.example.com/?api_key=MARK-query", authentication: { basic: { username: me, password: MARK-password } } }
-  headers: { X-Api-Key: MARK-header }
+  headers: { X-Api-Key: MARK-header, X-PagerDuty-Token: MARK-pager }
   query: { q: "${ $secrets.key }" }
-  body: { client_secret: MARK-body, other: "${ $secrets.key }" }
+  body: { client_secret: MARK-body, privateKey: [MARK-list], other: "${ $secrets.key }" }
 "#);
     let closed = format!("--map api.example.com=http://127.0.0.1:{}", free_port());
     for command in [
@@ -72,6 +72,24 @@ with:
         .run(&format!("test-request t.yaml --reveal {}", stub.map("api.example.com")))
         .says("MARK-returned")
         .says("MARK-body");
+}
+
+#[test]
+fn ordinary_words_and_settings_are_not_masked_elsewhere() {
+    let stub = Stub::always(ok(
+        json!({ "authorization": "required", "sort_token": 1, "id": 1, "error": "acme is required", "next_page_token": "cursor-123" }),
+    ));
+    let project = Project::new();
+    project.file(".env", "SUBDOMAIN=acme\nRETRIES=1").file(
+        "t.yaml",
+        format!("{{ call: http, with: {{ method: get, endpoint: '{}' }} }}", stub.uri()),
+    );
+    let output =
+        project.run("run t.yaml --secrets .env").says("secrets in the output are masked").json();
+    assert_eq!(
+        output,
+        json!({ "authorization": "***", "sort_token": "***", "id": 1, "error": "acme is required", "next_page_token": "cursor-123" })
+    );
 }
 
 #[test]

@@ -69,6 +69,17 @@ fn a_cursor_without_a_link_is_followed() {
 }
 
 #[test]
+fn a_next_link_and_a_page_number_are_followed() {
+    for (key, next) in [("next", json!("?page=2")), ("next_page", json!(2))] {
+        let stub = pages(
+            move |before| json!({ "results": [before], key: if before == 0 { &next } else { &Value::Null } }),
+        );
+        assert_eq!(paginate(&stub.map("*.zendesk.com"), "", "").exits(0).json(), json!([0, 1]));
+        assert_eq!(stub.received()[1].url.query(), Some("page=2"));
+    }
+}
+
+#[test]
 fn a_loop_another_origin_and_a_lost_trail_are_errors() {
     let looping =
         pages(|before| json!({ "tickets": [1], "next_page": format!("/page/{}", before % 2) }));

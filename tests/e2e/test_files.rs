@@ -79,6 +79,10 @@ fn every_kind_of_expectation_can_fail() {
         ),
         (format!("[run: {{ {GET_TOKEN} }}, requests: {{ method: get }}]"), "at least 1"),
         (format!("[authorize: {{ client_id: nobody }}, run: {{ {GET_TOKEN} }}]"), "nobody"),
+        (
+            "[run: { secrets: { client_secret: x }, expect: { error: {} } }]".to_owned(),
+            "`subdomain` has no value",
+        ),
         // Neither the environment nor a rehearsal supplies it, and it is not the expected error.
         (
             "[run: { input: { subdomain: acme }, expect: { error: {} } }]".to_owned(),
@@ -127,6 +131,9 @@ cases:
       - run: { input: { url: "https://acme.zendesk.com/api/v2/macros" }, expect: { output: text } }
       - requests: { host: api.example.com, body: { n: 1 }, count: 2 }
       - requests: { body: { n: 2 }, count: 0 }
+      - run: { input: { url: "https://acme.zendesk.com/api/v2/users" }, expect: { error: { status: 401 } } }
+      - requests: { host: acme.zendesk.com, status: 401, body: { n: 1 }, count: 1 }
+      - requests: { host: other.zendesk.com, count: 0 }
       - stub: { host: api.example.com, delay_ms: 61000 }
       - run: { input: { url: "https://api.example.com/a" }, expect: { error: { status: 408 } } }
   - name: fresh
@@ -135,6 +142,21 @@ cases:
       - requests: { count: 0 }
 "#);
     project.run("test .").exits(0).says("2 passed");
+}
+
+#[test]
+fn an_unexpired_token_is_used_only_if_a_failed_refresh_cannot_have_replaced_it() {
+    for (fault, expect, tickets) in
+        [("status: 429", "{ output: {} }", 1), ("drop: after", "{ error: { status: 401 } }", 0)]
+    {
+        let create = format!(
+            "run: {{ input: {{ subdomain: acme, subject: a, body: b }}, expect: {expect} }}"
+        );
+        let steps = format!(
+            "[connect: {{ as: zendesk, subdomain: acme }}, advance: 3550, fault: {{ path: /oauth/tokens, {fault} }}, {create}, requests: {{ path: /api/v2/tickets, count: {tickets} }}]"
+        );
+        case("create-ticket", &steps).1.exits(0);
+    }
 }
 
 #[test]

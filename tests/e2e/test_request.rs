@@ -76,6 +76,16 @@ fn a_named_task_gets_the_input_as_its_own_and_as_its_loop_variables() {
 }
 
 #[test]
+fn text_that_is_sent_as_a_json_string_is_shown_in_its_quotes() {
+    let project = Project::new();
+    project.file(
+        "t.yaml",
+        "{ call: http, with: { method: post, endpoint: 'https://example.com', body: '[1]' } }",
+    );
+    project.run("test-request t.yaml --dry-run").exits(0).says("\n\"[1]\"").says("looks like JSON");
+}
+
+#[test]
 fn a_refresh_whose_result_would_be_lost_is_refused_or_warned_of() {
     let zendesk = Zendesk::start();
     let project = Project::new();
