@@ -22,7 +22,7 @@ def seconds(*commands: Command, rounds: int) -> list[float]:
     for _ in range(rounds + 1):
         for command, taken in zip(commands, times):
             started = time.perf_counter()
-            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+            subprocess.run(command, check=True, capture_output=True)
             taken.append(time.perf_counter() - started)
     return [statistics.median(taken[1:]) for taken in times]
 

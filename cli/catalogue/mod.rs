@@ -57,7 +57,8 @@ pub(crate) struct Entry<'a> {
 }
 
 impl CatalogueOptions {
-    pub(crate) async fn load(&self, console: &Console) -> Result<Catalogue, Error> {
+    /// The catalogue lasts as long as the process: taking it apart would only cost time.
+    pub(crate) async fn load(&self, console: &Console) -> Result<&'static Catalogue, Error> {
         let listed = std::env::var("HTTPTASK_SPECS").unwrap_or_default();
         let listed = listed.split([',', '\n']).map(str::trim).filter(|place| !place.is_empty());
         // Paths may also be joined as in PATH.
@@ -100,7 +101,7 @@ impl CatalogueOptions {
             }
         }
         specs.push(Spec::parse(Source::named("the built-in document", BUILT_IN.to_owned()), None)?);
-        Ok(Catalogue(specs))
+        Ok(Box::leak(Box::new(Catalogue(specs))))
     }
 }
 

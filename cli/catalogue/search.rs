@@ -22,8 +22,8 @@ const SYNONYMS: [&[&str]; 6] = [
 ];
 
 pub(crate) struct Index {
-    /// For each word, the operations that have it, and its weight in each.
-    postings: HashMap<String, HashMap<usize, f64>>,
+    /// For each word, the operations that have it, in order, and its weight in each.
+    postings: HashMap<String, Vec<(usize, f64)>>,
     /// The words of each operation's id, and of its summary.
     titles: Vec<[Vec<String>; 2]>,
     paths: Vec<String>,
@@ -31,7 +31,7 @@ pub(crate) struct Index {
 
 impl Index {
     pub(crate) fn of(entries: &[Entry<'_>]) -> Self {
-        let mut postings: HashMap<String, HashMap<usize, f64>> = HashMap::new();
+        let mut postings: HashMap<String, Vec<(usize, f64)>> = HashMap::new();
         let mut titles = Vec::new();
         for (index, Entry { operation, .. }) in entries.iter().enumerate() {
             let tags: Vec<_> =
@@ -49,8 +49,11 @@ impl Index {
                 (description, 0.7),
             ] {
                 for word in words(text) {
-                    let best = postings.entry(word).or_default().entry(index).or_default();
-                    *best = best.max(weight);
+                    let posting = postings.entry(word).or_default();
+                    // The weightiest text comes first.
+                    if posting.last().is_none_or(|(last, _)| *last != index) {
+                        posting.push((index, weight));
+                    }
                 }
             }
             titles.push([id, summary].map(|text| words(text).collect()));
@@ -88,7 +91,10 @@ impl Index {
         let mut scored = Vec::new();
         for (index, titles) in self.titles.iter().enumerate() {
             let weight = |(word, likeness): &(&str, f64)| {
-                self.postings[*word].get(&index).map_or(0.0, |weight| weight * likeness)
+                let posting = &self.postings[*word];
+                posting
+                    .binary_search_by_key(&index, |(index, _)| *index)
+                    .map_or(0.0, |at| posting[at].1 * likeness)
             };
             let weights: Vec<_> = query
                 .iter()
@@ -121,7 +127,7 @@ impl Index {
             || self
                 .postings
                 .get(word)
-                .is_some_and(|weights| weights.values().any(|weight| *weight > 1.0));
+                .is_some_and(|weights| weights.iter().any(|(_, weight)| *weight > 1.0));
         let likeness = |known: &str| {
             let tolerance = if word.len() >= 8 { 2 } else { usize::from(word.len() >= 3) };
             match () {

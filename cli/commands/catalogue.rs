@@ -58,7 +58,7 @@ pub(super) fn entries<'a>(catalogue: &'a Catalogue, console: &Console) -> Vec<En
 impl Search {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let catalogue = self.catalogue.load(console).await?;
-        let entries = entries(&catalogue, console);
+        let entries = entries(catalogue, console);
         let found: Vec<_> = Index::of(&entries)
             .search(&self.words.join(" "))
             .into_iter()
@@ -94,7 +94,7 @@ impl Show {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let catalogue = self.catalogue.load(console).await?;
         let Reference { id, method, url, summary, description, scope, sections } =
-            Reference::of(catalogue::find(&entries(&catalogue, console), &self.operation)?);
+            Reference::of(catalogue::find(&entries(catalogue, console), &self.operation)?);
         let mut parts = vec![format!(
             "{STRONG}{}{STRONG:#}  {}\n{NAME}{method}{NAME:#} {}",
             one_line(&id),
@@ -131,7 +131,7 @@ impl Add {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let catalogue = self.catalogue.load(console).await?;
         let draft = Draft::of(
-            catalogue::find(&entries(&catalogue, console), &self.operation)?,
+            catalogue::find(&entries(catalogue, console), &self.operation)?,
             self.grant.unwrap_or_default(),
         );
         if self.grant.is_some() && !draft.has_grants {

@@ -31,8 +31,7 @@ pub(crate) struct Ui {
 impl Ui {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let secrets = self.secrets.read(console)?;
-        // It is needed until the process ends.
-        let catalogue = Box::leak(Box::new(self.catalogue.load(console).await?));
+        let catalogue = self.catalogue.load(console).await?;
         let entries = super::catalogue::entries(catalogue, console);
         let network = self.catalogue.network;
         let client = network.client(console)?;

@@ -5,8 +5,7 @@ def scale_(path; $by): path |= (times_(.; $by) | admit_);
 def fromjson: shallow_ | [fromjson_] | if length == 1 then .[0] else error("the text is not one JSON value") end;
 def tonumber: if isnumber then . else (try (fromjson | numbers) catch empty) // error("cannot parse \(tojson) as a number") end;
 def setpath($path; $value):
-  def reach($path): if $path == [] then . else room_($path[0]) | .[$path[0]] | reach($path[1:]) end;
-  reach($path) = $value;
+  if $path == [] then $value else room_($path[0]) | .[$path[0]] |= setpath($path[1:]; $value) end;
 def delpaths($paths): delete_($paths);
 def del(f): delete_([path(f)]);
 def from_entries:

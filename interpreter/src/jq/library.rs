@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 use std::time::SystemTime;
 
 use httptask_data::suggest;
+use jaq_core::Error;
 use jaq_core::load::parse::Def;
 use jaq_core::native::{self, Fun, bome, v};
-use jaq_core::{Error, Native};
 use jaq_json::{Num, Val};
 
 use super::budget::{self, Bounded};
@@ -84,11 +84,10 @@ pub(super) fn natives() -> impl Iterator<Item = Fun<Bounded>> {
     let theirs = theirs
         .filter(|(name, ..)| !CLOSED.contains(name) && *name != "now")
         .map(move |(name, arguments, run)| (renamed(name), arguments, run));
-    let room = Native::<Bounded>::new(|(_, value)| bome(Ok(value))).with_update(
-        |(mut context, value), update| update(paths::with_room_for(value, &context.pop_var())),
-    );
     theirs.chain([
-        ("room_", v(1), room),
+        native::run::<Bounded>(("room_", v(1), |(mut context, value)| {
+            bome(Ok(paths::with_room_for(value, &context.pop_var())))
+        })),
         native::run::<Bounded>(("delete_", v(1), |(mut context, value)| {
             bome(paths::delete(value, &context.pop_var()))
         })),

@@ -61,14 +61,17 @@ fn guarded<'s>(term: Term<&'s str>, mentions: &mut Mentions<'s>) -> Term<&'s str
         Term::BinOp(path, BinaryOp::UpdateMath(Math::Mul), by) => {
             Term::Call("scale_", vec![*path, *by])
         }
+        Term::BinOp(target, BinaryOp::Update, change) => {
+            return admitted(making_room(*target, *change));
+        }
         Term::BinOp(
-            path,
-            operator @ (BinaryOp::Assign
-            | BinaryOp::Update
-            | BinaryOp::UpdateMath(_)
-            | BinaryOp::UpdateAlt),
+            target,
+            operator @ (BinaryOp::Assign | BinaryOp::UpdateMath(_) | BinaryOp::UpdateAlt),
             value,
-        ) => Term::BinOp(making_room(*path).into(), operator, value),
+        ) => {
+            let change = Term::BinOp(Term::Id.into(), operator, Term::Var("$_value").into());
+            return admitted(bind(*value, "$_value", making_room(*target, change)));
+        }
         other => other,
     };
     mentions.note(&term);
@@ -78,52 +81,71 @@ fn guarded<'s>(term: Term<&'s str>, mentions: &mut Mentions<'s>) -> Term<&'s str
             ["times_", "add", "join", "tojson", "tostring", "gsub", "sub"].contains(name)
                 || name.starts_with('@')
         }
-        Term::BinOp(_, operator, _) => matches!(
-            operator,
-            BinaryOp::Math(_) | BinaryOp::Assign | BinaryOp::Update | BinaryOp::UpdateMath(_)
-        ),
-        Term::Arr(_) | Term::Obj(_) => true,
+        Term::BinOp(_, BinaryOp::Math(_), _) | Term::Arr(_) | Term::Obj(_) => true,
         _ => false,
     };
-    if builds { pipe(term, Term::Call("admit_", Vec::new())) } else { term }
+    if builds { admitted(term) } else { term }
+}
+
+fn admitted(term: Term<&str>) -> Term<&str> {
+    pipe(term, Term::Call("admit_", Vec::new()))
 }
 
 fn pipe<'s>(left: Term<&'s str>, right: Term<&'s str>) -> Term<&'s str> {
     Term::BinOp(left.into(), BinaryOp::Pipe(None), right.into())
 }
 
-/// Turns the target `.a[.k]` into `.k as $_1 | room_("a") | .a | room_($_1) | .[$_1]`.
-fn making_room(target: Term<&str>) -> Term<&str> {
+fn bind<'s>(value: Term<&'s str>, name: &'s str, body: Term<&'s str>) -> Term<&'s str> {
+    Term::BinOp(value.into(), BinaryOp::Pipe(Some(Pattern::Var(name))), body.into())
+}
+
+fn update<'s>(target: Term<&'s str>, change: Term<&'s str>) -> Term<&'s str> {
+    Term::BinOp(target.into(), BinaryOp::Update, change.into())
+}
+
+/// `target |= change`, making the maps on the way. For `.a[.k]` that is
+/// `.k as $_1 | room_("a") | .a |= (room_($_1) | .[$_1] |= change)`. With `room_` inside the
+/// target instead, jaq would hold on to the input, and copy all that it changes.
+fn making_room<'s>(target: Term<&'s str>, change: Term<&'s str>) -> Term<&'s str> {
     const KEYS: [&str; 8] = ["$_0", "$_1", "$_2", "$_3", "$_4", "$_5", "$_6", "$_7"];
     let is_slice = |(part, _): &(Part<_>, Opt)| {
         matches!(part, Part::Range(Some(_), _) | Part::Range(_, Some(_)))
     };
     let (head, parts) = match target {
-        Term::BinOp(left, operator @ (BinaryOp::Pipe(None) | BinaryOp::Comma), right) => {
-            return Term::BinOp(making_room(*left).into(), operator, making_room(*right).into());
+        Term::BinOp(outer, BinaryOp::Pipe(None), inner) => {
+            return making_room(*outer, making_room(*inner, change));
+        }
+        Term::BinOp(first, BinaryOp::Comma, second) => {
+            return pipe(making_room(*first, change.clone()), making_room(*second, change));
         }
         Term::Path(head, Path(parts))
             if parts.len() <= KEYS.len() && !parts.iter().any(is_slice) =>
         {
             (head, parts)
         }
-        other => return other,
+        other => return update(other, change),
     };
     let mut computed = Vec::new();
-    let mut steps = making_room(*head);
-    for ((mut part, optional), name) in parts.into_iter().zip(KEYS) {
-        if let Part::Index(key) = &mut part {
-            // A key is computed from the input of the whole path, not of its own step.
-            if !matches!(key, Term::Str(..) | Term::Num(_) | Term::Var(_)) {
-                computed.push((mem::replace(key, Term::Var(name)), name));
-            }
-            steps = pipe(steps, Term::Call("room_", vec![key.clone()]));
-        }
-        steps = pipe(steps, Term::Path(Term::Id.into(), Path(vec![(part, optional)])));
-    }
-    computed.into_iter().rfold(steps, |rest, (key, name)| {
-        Term::BinOp(key.into(), BinaryOp::Pipe(Some(Pattern::Var(name))), rest.into())
-    })
+    let steps =
+        parts.into_iter().zip(KEYS).rfold(change, |change, ((mut part, optional), name)| {
+            let room = match &mut part {
+                Part::Index(key) => {
+                    // A key is computed from the input of the whole path, not of its own step.
+                    if !is_constant(key) {
+                        computed.push((mem::replace(key, Term::Var(name)), name));
+                    }
+                    Term::Call("room_", vec![key.clone()])
+                }
+                Part::Range(..) => Term::Id,
+            };
+            pipe(room, update(Term::Path(Term::Id.into(), Path(vec![(part, optional)])), change))
+        });
+    computed.into_iter().fold(update(*head, steps), |body, (key, name)| bind(key, name, body))
+}
+
+/// Text with `\( )` in it has been guarded by now, and so is no longer a `Str`.
+fn is_constant(key: &Term<&str>) -> bool {
+    matches!(key, Term::Str(..) | Term::Num(_) | Term::Var(_))
 }
 
 /// Visits every term, children first.
