@@ -32,6 +32,10 @@ impl NetworkOptions {
         })
     }
 
+    pub(crate) fn maps_a_host(&self) -> bool {
+        !self.map.is_empty()
+    }
+
     pub(crate) fn apply(&self, mut client: Client) -> Result<Client, Error> {
         for route in &self.map {
             let malformed = || {

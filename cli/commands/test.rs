@@ -1,11 +1,17 @@
 use std::path::PathBuf;
 
+use futures_util::future::try_join_all;
+use futures_util::{StreamExt, stream};
+
 use crate::console::Console;
 use crate::discovery;
 use crate::error::{BAD_USAGE, Error, FAILED};
 use crate::network::NetworkOptions;
 use crate::source::Source;
 use crate::testing::{ENDINGS, Loader, Report, Runner};
+
+const CASES_PER_MOCK: usize = 8;
+const MAX_MOCKS: usize = 4;
 
 #[derive(clap::Args)]
 pub(crate) struct Test {
@@ -65,9 +71,22 @@ impl Test {
             return Err(Error::usage("no tests were found", mend));
         }
 
-        let runner = Runner::start(&self.network, console).await?;
-        for (file, case) in cases {
-            report.add(file, case, runner.run(file, case).await);
+        // With a few mocks, one case computes while another waits for its answer. A mapped server
+        // would notice that, so then the cases go one by one.
+        let width = if self.network.maps_a_host() {
+            1
+        } else {
+            (cases.len() / CASES_PER_MOCK).clamp(1, MAX_MOCKS)
+        };
+        let runners =
+            try_join_all((0..width).map(|_| Runner::start(&self.network, console))).await?;
+        // Results are taken in order, so a runner's last case has ended before its next one starts.
+        let running = cases.into_iter().zip(runners.iter().cycle()).map(
+            |((file, case), runner)| async move { (file, case, runner.run(file, case).await) },
+        );
+        let mut verdicts = stream::iter(running).buffered(width);
+        while let Some((file, case, verdict)) = verdicts.next().await {
+            report.add(file, case, verdict);
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Runs cases. One mock server serves them all, with fresh state for each.
+//! Runs cases one after another on one mock server, with fresh state for each.
 
 use std::time::{Duration, Instant};
 

@@ -109,6 +109,7 @@ fn slips_of_yaml_get_their_mend() {
             3,
             "did you mean `endpoint`?",
         ),
+        ("do:\u{a0}[]\nuse: {}", 2, "a plain space"),
         ("do: []\n---\ndo: []", 3, "its own file"),
     ] {
         Project::new()

@@ -22,12 +22,10 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
     if let Some(tab) = indent.find('\t') {
         return at(start + tab, "YAML does not allow a tab in indentation", "indent with spaces");
     }
-    if let Some(space) = line.find('\u{a0}') {
-        return at(
-            start + space,
-            "this line holds a non-breaking space",
-            "put a plain space in its place",
-        );
+    // After a key, one is noticed only on the next line.
+    let after_a_key = || text[..start].rfind(":\u{a0}").map(|colon| colon + 1);
+    if let Some(space) = line.find('\u{a0}').map(|space| start + space).or_else(after_a_key) {
+        return at(space, "this line holds a non-breaking space", "put a plain space in its place");
     }
     if line.starts_with("```") {
         return at(
