@@ -15,6 +15,8 @@ use crate::{
     Clock, Connections, Exchange, Masker, Prepared, Request, Store, Task, oauth2, openapi,
 };
 
+type Listener = Arc<dyn Fn(&str) + Send + Sync>;
+
 /// Performs tasks. Clones are cheap, and share their sockets and tokens. It needs a Tokio runtime.
 #[derive(Clone)]
 pub struct Client {
@@ -25,7 +27,7 @@ pub struct Client {
     pub(crate) folder: PathBuf,
     pub(crate) tokens: Arc<oauth2::Cache>,
     pub(crate) documents: Arc<openapi::Cache>,
-    pub(crate) on_wait: Option<Arc<dyn Fn(&str) + Send + Sync>>,
+    pub(crate) on_wait: Option<Listener>,
     pub(crate) has_sent: Arc<AtomicBool>,
     /// Held for reading while a grant is being spent and saved.
     pub(crate) unsaved: Arc<RwLock<()>>,
