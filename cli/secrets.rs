@@ -16,12 +16,12 @@ const PREFIX: &str = "HTTPTASK_SECRET_";
 
 #[derive(clap::Args)]
 pub struct SecretOptions {
-    /// Read secrets from a .env, YAML or JSON file. They win over HTTPTASK_SECRET_<NAME>
+    /// Read secrets from a .env, YAML or JSON file. They win over `HTTPTASK_SECRET_<NAME>`
     #[arg(long, value_name = "FILE")]
     secrets: Option<PathBuf>,
 }
 
-/// Secrets by the [`canonical`] form of their names.
+/// Secrets by the canonical form of their names.
 #[derive(Clone, Default)]
 pub struct Secrets(BTreeMap<String, Value>);
 
