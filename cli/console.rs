@@ -128,6 +128,11 @@ pub(crate) fn plain(text: &str) -> String {
     anstream::adapter::strip_str(text).to_string()
 }
 
+/// Mask first, and cut after: half a secret would not be recognized.
+pub(crate) fn shortened(text: String, characters: usize) -> String {
+    text.char_indices().nth(characters).map(|(at, _)| format!("{}...", &text[..at])).unwrap_or(text)
+}
+
 pub(crate) fn indent(text: &str, by: usize) -> String {
     let indented = text
         .lines()

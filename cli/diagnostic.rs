@@ -8,7 +8,7 @@ use httptask_data::{Finding, Place, Problem};
 use httptask_plugin::Masker;
 use serde_json::Value;
 
-use crate::console::{Console, printable};
+use crate::console::{Console, printable, shortened};
 use crate::error::Error;
 use crate::source::Source;
 
@@ -107,14 +107,9 @@ impl Console {
             .map(|response| self.clean_value(&response["content"]))
             .filter(|content| !content.is_null())
         {
-            // Masked first, and cut after: half a secret would not be recognized.
             let text =
                 content.as_str().map_or_else(|| content.to_string(), |text| text.trim().to_owned());
-            let cut = text
-                .char_indices()
-                .nth(MAX_QUOTED_CHARS)
-                .map(|(at, _)| format!("{}...", &text[..at]));
-            footers.push(("response", cut.unwrap_or(text)));
+            footers.push(("response", shortened(text, MAX_QUOTED_CHARS)));
         }
         footers.extend(problem.hints.iter().map(|hint| ("hint", hint.clone())));
         footers.extend(problem.reauthorize.iter().map(|command| ("run", command.clone())));

@@ -11,7 +11,7 @@ use super::expectation::{Placed, Requests, first_difference};
 use super::file::{Case, TestFile};
 use super::step::{Action, Run, Step};
 use super::stub::{Arrival, Stubs};
-use crate::console::{Console, count};
+use crate::console::{Console, count, shortened};
 use crate::error::Error;
 use crate::host::LocalHost;
 use crate::network::NetworkOptions;
@@ -253,11 +253,7 @@ impl Attempt<'_> {
 
     fn show(&self, value: &Value) -> String {
         const LONGEST: usize = 2000;
-        let text = self.runner.console.clean_value(value).to_string();
-        text.char_indices()
-            .nth(LONGEST)
-            .map(|(at, _)| format!("{}...", &text[..at]))
-            .unwrap_or(text)
+        shortened(self.runner.console.clean_value(value).to_string(), LONGEST)
     }
 }
 

@@ -4,6 +4,7 @@ use httptask_data::Problem;
 use serde_json::Value;
 
 use crate::prepared::Purpose;
+use crate::token::is_zendesk;
 use crate::{Prepared, Response};
 
 /// What a JSON error says, in one line.
@@ -16,13 +17,12 @@ pub(crate) fn complaint(content: &Value) -> Option<String> {
 
 pub(crate) fn for_refusal(prepared: &Prepared, response: &Response) -> Vec<String> {
     let request = prepared.request();
-    let is_zendesk = request.url.host_str().is_some_and(|host| host.ends_with(".zendesk.com"));
     let mut hints: Vec<String> = match response.status {
         300..400 if matches!(prepared.purpose, Purpose::Token(_)) => {
             vec!["A token request never follows a redirect, because it holds secrets. Check the subdomain.".into()]
         }
         300..400 => vec!["Leave out `redirect` to follow redirects, or set `redirect: true` to take a 3xx as the result.".into()],
-        _ if is_zendesk => zendesk(&request.content(), response).iter().map(|hint| (*hint).to_owned()).collect(),
+        _ if is_zendesk(&request.url) => zendesk(&request.content(), response).iter().map(|hint| (*hint).to_owned()).collect(),
         _ => Vec::new(),
     };
     if let Some(wait) = response.retry_after.filter(|wait| *wait > Problem::LONGEST_RETRY_AFTER) {

@@ -51,9 +51,7 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Policy> {
     let encoding = fields.optional("request").and_then(|node| {
         node.fields()?.optional("encoding")?.choice(&[(FORM, FORM), (JSON, JSON)])
     });
-    let is_zendesk = authority
-        .as_ref()
-        .is_some_and(|url| url.host_str().is_some_and(|host| host.ends_with(".zendesk.com")));
+    let is_zendesk = authority.as_ref().is_some_and(token::is_zendesk);
     let mut parameters = Map::from_iter([("grant_type".to_owned(), "client_credentials".into())]);
     for (key, parameter) in [("scopes", "scope"), ("audiences", "audience")] {
         let Some(list) = fields.optional(key) else { continue };

@@ -16,7 +16,7 @@ pub use self::key::Key;
 pub(crate) use self::record::Record;
 pub use self::store::Store;
 use crate::prepared::Purpose;
-use crate::token::{Issued, Subdomain, scope};
+use crate::token::{Issued, Subdomain, is_zendesk, scope};
 use crate::{Client, Finding, Prepared, Task};
 
 /// The connections in a [`Client`]'s store.
@@ -116,8 +116,7 @@ impl<'a> Connections<'a> {
         };
         match &record {
             Some(record) => record.subdomain.admit(name, url)?,
-            None if may_be_a_secret
-                || url.host_str().is_some_and(|host| host.ends_with(".zendesk.com")) => {}
+            None if may_be_a_secret || is_zendesk(url) => {}
             None => {
                 let title = format!(
                     "There is no secret `{name}`, and a connection's token goes to Zendesk only"

@@ -10,7 +10,7 @@ use httptask_data::{Fields, Node};
 use secrecy::SecretString;
 use serde_json::{Map, Value};
 
-pub(crate) use self::subdomain::Subdomain;
+pub(crate) use self::subdomain::{Subdomain, is_zendesk};
 use crate::connection::{self, Record};
 use crate::prepared::{Prepared, Purpose, Redirects};
 use crate::request::Headers;

@@ -60,6 +60,10 @@ impl Subdomain {
     }
 }
 
+pub(crate) fn is_zendesk(url: &Url) -> bool {
+    url.host_str().is_some_and(|host| host.ends_with(".zendesk.com"))
+}
+
 impl TryFrom<String> for Subdomain {
     type Error = &'static str;
 

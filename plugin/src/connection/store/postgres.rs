@@ -26,7 +26,7 @@ const CREATE: &str = "
     INSERT INTO httptask_schema VALUES (1);
     CREATE TABLE httptask_connections (name text PRIMARY KEY, record text NOT NULL);";
 /// A role's own settings must not end the lock or the wait for it, or weaken a write.
-const SETTLE: &str = "
+const SESSION_SETTINGS: &str = "
     SET synchronous_commit = on;
     SELECT set_config(name, '0', false) FROM pg_settings
     WHERE name IN ('statement_timeout', 'lock_timeout', 'idle_session_timeout', 'transaction_timeout');";
@@ -91,8 +91,8 @@ impl Postgres {
         if let Some(client) = reader.as_ref().filter(|client| !client.is_closed()) {
             return Ok(client.clone());
         }
-        let mut client = self.server.connect().await?;
-        match schema_version(&mut client).await.map_err(failed)? {
+        let client = self.server.connect().await?;
+        match schema_version(&client).await.map_err(failed)? {
             SCHEMA_VERSION => Ok(reader.insert(Arc::new(client)).clone()),
             other => Err(format!(
                 "its tables have version {other}, which is newer than this httptask knows; upgrade httptask"
@@ -140,7 +140,7 @@ impl Server {
 
     async fn lock(&self, name: &str) -> Outcome<Client> {
         let client = self.connect().await?;
-        client.batch_execute(SETTLE).await.map_err(failed)?;
+        client.batch_execute(SESSION_SETTINGS).await.map_err(failed)?;
         client
             .execute("SELECT pg_advisory_lock($1)", &[&lock_id(&format!("connection {name}"))])
             .await
@@ -208,7 +208,7 @@ impl Held for Session {
 }
 
 /// The version of the tables, which are created if there are none.
-async fn schema_version(client: &mut Client) -> Result<i32, tokio_postgres::Error> {
+async fn schema_version(client: &Client) -> Result<i32, tokio_postgres::Error> {
     // The lock is the session's: taken inside the transaction, it would come after the catalogue was read.
     client.execute("SELECT pg_advisory_lock($1)", &[&lock_id("schema")]).await?;
     if client.query_one("SELECT to_regclass('httptask_schema') IS NULL", &[]).await?.get(0) {
