@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 
+use self::Handler::{Api, OAuth};
 use crate::account::Account;
 use crate::api::Access::{self, Anyone, OwnToken, Scoped};
 use crate::api::{self, Refusal, organizations, requests, tickets, tokens, users};
@@ -9,8 +10,6 @@ use crate::oauth::{authorization_route, token_route};
 use crate::records::Role::{Admin, Agent, EndUser};
 use crate::reply::Reply;
 use crate::request::Request;
-
-use self::Handler::{Api, OAuth};
 
 enum Handler {
     OAuth(fn(&mut Account, &Request<'_>, Timestamp) -> Reply),

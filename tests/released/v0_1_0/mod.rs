@@ -1,0 +1,15 @@
+//! The plugin, the interpreter and the mock, as they were at 8bd809c.
+
+mod interpreter;
+mod mock;
+mod plugin;
+
+use std::fmt::Debug;
+
+fn shareable<T: Debug + Send + Sync + Unpin + 'static>() {}
+
+fn cloneable<T: Clone + Debug + Send + Sync + Unpin + 'static>() {}
+
+fn sendable<F: Future + Send>(future: F) -> F {
+    future
+}
