@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Error;
+use httptask_runtime::error::Error;
 
 /// Folders of other people's files.
 const SKIPPED: [&str; 2] = ["target", "node_modules"];

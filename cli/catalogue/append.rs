@@ -6,13 +6,13 @@ use std::path::Path;
 
 use httptask_data::openapi::{entries, items};
 use httptask_data::{pointer, text, yaml};
+use httptask_runtime::console::indent;
+use httptask_runtime::error::Error;
+use httptask_runtime::source::Source;
+use httptask_runtime::workflow::{Checks, WorkflowFile};
 use serde_json::{Value, json};
 
-use crate::console::indent;
 use crate::discovery;
-use crate::error::Error;
-use crate::source::Source;
-use crate::workflow::{Plugin, WorkflowFile};
 
 type Edit = (Range<usize>, String);
 
@@ -27,7 +27,7 @@ pub(crate) struct Appended {
 pub(crate) fn append(path: &Path, name: &str, task_text: &str) -> Result<Appended, Error> {
     let task = WorkflowFile::read(
         Source::named("the task", task_text.to_owned()).parse()?,
-        Plugin::default(),
+        Checks::default(),
     )?;
     if task.source.value.get("call").is_none() {
         return Err(Error::usage("this is not one task", "Write `call:` and `with:` at the top."));

@@ -13,6 +13,10 @@ use std::sync::Arc;
 use httptask_data::openapi::{Document, Operation};
 use httptask_data::{Finding, suggest};
 use httptask_plugin::{Client, Task};
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::source::Source;
 use serde_json::{Value, json};
 use url::Url;
 
@@ -20,11 +24,7 @@ pub(crate) use self::append::append;
 pub(crate) use self::draft::{Draft, Grant};
 pub(crate) use self::reference::{Field, Reference};
 pub(crate) use self::search::Index;
-use crate::console::Console;
 use crate::discovery;
-use crate::error::Error;
-use crate::network::NetworkOptions;
-use crate::source::Source;
 
 const BUILT_IN: &str = include_str!("zendesk.openapi.yaml");
 const TOKEN_OPERATION: &str = "CreateTokenForGrantType";

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use httptask_plugin::shell_word;
+use httptask_runtime::console::{Console, FAINT, NAME, STRONG, indent, printable};
+use httptask_runtime::error::{Error, FAILED};
 use serde_json::Value;
 
 use crate::catalogue::{
     self, Catalogue, CatalogueOptions, Draft, Entry, Field, Grant, Index, Reference,
 };
-use crate::console::{Console, FAINT, NAME, STRONG, indent, printable};
-use crate::error::{Error, FAILED};
 
 #[derive(clap::Args)]
 pub(crate) struct Search {

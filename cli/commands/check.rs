@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
-use crate::console::{Console, GOOD, count};
+use httptask_runtime::console::{Console, GOOD, count};
+use httptask_runtime::error::{BAD_USAGE, Error};
+use httptask_runtime::source::Source;
+
 use crate::discovery;
-use crate::error::{BAD_USAGE, Error};
-use crate::source::Source;
 use crate::testing::{self, Loader};
 
 #[derive(clap::Args)]

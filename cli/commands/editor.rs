@@ -2,10 +2,10 @@
 
 use clap::{CommandFactory, ValueEnum};
 use httptask_interpreter::Workflow;
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
 
-use crate::arguments::Arguments;
-use crate::console::Console;
-use crate::error::Error;
+use super::Arguments;
 use crate::testing;
 
 #[derive(clap::Args)]

@@ -1,26 +1,19 @@
-use std::path::PathBuf;
-
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::interrupt;
+use httptask_runtime::job::{Job, JobOptions};
+use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::workflow::Checks;
 use serde_json::Value;
 
-use crate::console::Console;
-use crate::error::Error;
-use crate::input::InputOptions;
-use crate::interrupt;
-use crate::network::NetworkOptions;
-use crate::progress::Progress;
-use crate::secrets::{SecretOptions, Secrets};
-use crate::workflow::{Plugin, WorkflowFile};
-use crate::world::World;
+use crate::mock;
+use crate::run::{Destination, Progress};
 
 /// What `run` and `test-request` both take.
 #[derive(clap::Args)]
 pub(super) struct Setting {
-    /// A workflow, or a file with one bare task
-    file: PathBuf,
     #[command(flatten)]
-    input: InputOptions,
-    #[command(flatten)]
-    secrets: SecretOptions,
+    job: JobOptions,
     /// Rehearse against the built-in mock, which supplies missing codes, secrets and connections
     #[arg(long)]
     mock: bool,
@@ -41,16 +34,10 @@ pub(crate) struct Run {
 }
 
 impl Setting {
-    pub(super) async fn open(
-        &self,
-        console: &Console,
-    ) -> Result<(WorkflowFile, Value, Secrets, World), Error> {
-        // Secrets come first, so that they are masked in any complaint about the rest.
-        let secrets = self.secrets.read(console)?;
-        let input = self.input.read(console)?;
-        let file = WorkflowFile::load(&self.file, Plugin { is_rehearsal: self.mock })?;
-        file.announce(console);
-        Ok((file, input, secrets, World::open(self.mock, &self.network, console).await?))
+    pub(super) async fn open(&self, console: &Console) -> Result<(Job, Destination), Error> {
+        let checks = if self.mock { mock::CHECKS } else { Checks::default() };
+        let job = self.job.read(checks, console)?;
+        Ok((job, Destination::open(self.mock, &self.network, console).await?))
     }
 }
 
@@ -63,25 +50,23 @@ impl Run {
     }
 
     async fn output(&self, console: &Console) -> Result<Value, Error> {
-        let (file, input, secrets, world) = self.setting.open(console).await?;
+        let (Job { file, input, secrets }, destination) = self.setting.open(console).await?;
         // The process ends next, and taking a large definition apart first would only cost time.
         let file = std::mem::ManuallyDrop::new(file);
-        let (mut host, secrets) = world.host(&file, secrets)?;
-        host.rehearsal
-            .and_then(|rehearsal| rehearsal.take_note())
-            .inspect(|note| console.note(note));
+        let (mut host, secrets) = destination.host(&file, secrets)?;
+        host.supplier.and_then(|supplier| supplier.take_note()).inspect(|note| console.note(note));
         // Like a missing secret, a missing connection is found before anything has taken effect.
-        if host.rehearsal.is_none() && !file.source.text.contains("save_as") {
+        if host.supplier.is_none() && !file.source.text.contains("save_as") {
             for name in
                 file.workflow.connections().into_iter().filter(|name| !secrets.contains_key(*name))
             {
-                world.client().connections().require(name).await?;
+                destination.client().connections().require(name).await?;
             }
         }
         host.progress = Some(Progress::new(console, self.verbose));
         let work = async {
             file.workflow.run(&host, &input, &secrets).await.map_err(|problem| host.failed(problem))
         };
-        world.drive(interrupt::guarded(world.client(), console, work)).await
+        destination.drive(interrupt::guarded(destination.client(), console, work)).await
     }
 }

@@ -2,12 +2,12 @@ use std::path::PathBuf;
 
 use futures_util::future::try_join_all;
 use futures_util::{StreamExt, stream};
+use httptask_runtime::console::Console;
+use httptask_runtime::error::{BAD_USAGE, Error, FAILED};
+use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::source::Source;
 
-use crate::console::Console;
 use crate::discovery;
-use crate::error::{BAD_USAGE, Error, FAILED};
-use crate::network::NetworkOptions;
-use crate::source::Source;
 use crate::testing::{ENDINGS, Loader, Report, Runner};
 
 const CASES_PER_MOCK: usize = 8;

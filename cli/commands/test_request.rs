@@ -1,10 +1,11 @@
+use httptask_runtime::console::{BAD, Console, DOUBTFUL, FAINT, GOOD, NAME, STRONG, printable};
+use httptask_runtime::error::Error;
+use httptask_runtime::interrupt;
+use httptask_runtime::job::Job;
 use serde_json::Value;
 
 use super::run::Setting;
-use crate::console::{BAD, Console, DOUBTFUL, FAINT, GOOD, NAME, STRONG, printable};
-use crate::error::Error;
-use crate::interrupt;
-use crate::trial::{Plan, Trial, body_text};
+use crate::run::test_request::{Outcome, Plan, body_text};
 
 #[derive(clap::Args)]
 pub(crate) struct TestRequest {
@@ -27,7 +28,7 @@ pub(crate) struct TestRequest {
 impl TestRequest {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let tried = async {
-            let (file, input, secrets, world) = self.setting.open(console).await?;
+            let (Job { file, input, secrets }, destination) = self.setting.open(console).await?;
             let plan = Plan {
                 file: &file,
                 task: self.task.as_deref(),
@@ -35,27 +36,33 @@ impl TestRequest {
                 secrets,
                 sends: !self.dry_run && !self.curl,
             };
-            let trial =
-                interrupt::guarded(world.client(), console, world.try_out(plan, console)).await?;
-            trial.note.iter().for_each(|note| console.note(note));
-            console.report(&Error::Mistakes(file.source.clone(), trial.warnings.clone()));
-            Ok((trial, Some(world)))
+            let outcome = interrupt::guarded(
+                destination.client(),
+                console,
+                destination.try_out(plan, console),
+            )
+            .await?;
+            outcome.note.iter().for_each(|note| console.note(note));
+            console.report(&Error::Mistakes(file.source.clone(), outcome.warnings.clone()));
+            Ok((outcome, Some(destination)))
         };
-        let (trial, world) = tried
+        let (outcome, destination) = tried
             .await
-            .unwrap_or_else(|error| (Trial { error: Some(error), ..Trial::default() }, None));
+            .unwrap_or_else(|error| (Outcome { error: Some(error), ..Outcome::default() }, None));
 
-        match (&trial.prepared, world) {
-            _ if self.json => console.out_json(&trial.to_json()),
-            (Some(prepared), Some(world)) if self.curl => {
-                console.out_verbatim(&world.client().curl(prepared, console.reveal))
+        match (&outcome.prepared, destination) {
+            _ if self.json => console.out_json(&outcome.to_json()),
+            (Some(prepared), Some(destination)) if self.curl => {
+                console.out_verbatim(&destination.client().curl(prepared, console.reveal))
             }
-            (Some(_), _) => console.out(&draw(&trial, console)),
+            (Some(_), _) => console.out(&draw(&outcome, console)),
             (None, _) => {}
         }
-        match trial.error {
+        match outcome.error {
             // The response and the hints are on the screen already.
-            Some(Error::Problem { mut problem, source, has_sent }) if trial.exchange.is_some() => {
+            Some(Error::Problem { mut problem, source, has_sent })
+                if outcome.exchange.is_some() =>
+            {
                 problem.response = None;
                 problem.hints.clear();
                 Err(Error::Problem { problem, source, has_sent })
@@ -65,28 +72,28 @@ impl TestRequest {
     }
 }
 
-fn draw(trial: &Trial, console: &Console) -> String {
-    let shown = console.clean_value(&trial.to_json());
+fn draw(outcome: &Outcome, console: &Console) -> String {
+    let shown = console.clean_value(&outcome.to_json());
     let text = |value: &Value| printable(value.as_str().unwrap_or_default());
     let request = &shown["request"];
     let mut parts = vec![message(
         format!("{STRONG}{} {}{STRONG:#}", text(&request["method"]), text(&request["uri"])),
         &request["headers"],
-        &body_text(&request["body"], trial.sends_json()),
+        &body_text(&request["body"], outcome.sends_json()),
     )];
-    if let Some(exchange) = &trial.exchange {
-        let style = if trial.error.is_none() { GOOD } else { BAD };
+    if let Some(exchange) = &outcome.exchange {
+        let style = if outcome.error.is_none() { GOOD } else { BAD };
         let status = format!(
             "{style}{}{style:#} {FAINT}in {:.1} ms{FAINT:#}",
             exchange.response.status_line(),
-            trial.elapsed.as_secs_f64() * 1000.0
+            outcome.elapsed.as_secs_f64() * 1000.0
         );
         parts.push(message(
             status,
             &shown["response"]["headers"],
             &body_text(&shown["response"]["content"], false),
         ));
-        let hints: Vec<_> = trial
+        let hints: Vec<_> = outcome
             .hints()
             .iter()
             .map(|hint| format!("{DOUBTFUL}hint{DOUBTFUL:#}: {}", console.clean(hint)))

@@ -2,15 +2,16 @@ use std::io::IsTerminal;
 use std::net::Ipv4Addr;
 use std::path::PathBuf;
 
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::interrupt;
+use httptask_runtime::secrets::SecretOptions;
 use tokio::net::TcpListener;
 
 use crate::catalogue::{CatalogueOptions, Index};
-use crate::console::Console;
-use crate::error::Error;
-use crate::secrets::SecretOptions;
+use crate::loopback;
+use crate::run::Destination;
 use crate::ui::{Api, Server};
-use crate::world::World;
-use crate::{interrupt, loopback};
 
 #[derive(clap::Args)]
 pub(crate) struct Ui {
@@ -40,7 +41,7 @@ impl Ui {
             entries,
             file: self.file,
             secrets,
-            real: World::Real(client.clone()),
+            real: Destination::Real(client.clone()),
             network,
             console: console.clone(),
         };

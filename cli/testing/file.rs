@@ -5,6 +5,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use httptask_data::{Findings, Node, pointer, suggest};
+use httptask_runtime::secrets::{self, Secrets};
+use httptask_runtime::source::Source;
+use httptask_runtime::workflow::WorkflowFile;
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -13,9 +16,6 @@ use zendesk_mock::Config;
 
 use super::Loader;
 use super::step::{Action, Step};
-use crate::secrets::{self, Secrets};
-use crate::source::Source;
-use crate::workflow::WorkflowFile;
 
 /// Cases that run a workflow against the mock Zendesk.
 #[derive(JsonSchema)]

@@ -6,12 +6,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use httptask_data::Findings;
+use httptask_runtime::error::Error;
+use httptask_runtime::source::Source;
+use httptask_runtime::workflow::{Checks, WorkflowFile};
 
 use super::file::TestFile;
 use crate::discovery;
-use crate::error::Error;
-use crate::source::Source;
-use crate::workflow::{Plugin, WorkflowFile};
 
 #[derive(Default)]
 pub(crate) struct Loader {
@@ -27,7 +27,7 @@ impl Loader {
         load: impl FnOnce() -> Result<Arc<Source>, Error>,
     ) -> Option<Rc<WorkflowFile>> {
         let read = || {
-            let file = load().and_then(|source| WorkflowFile::read(source, Plugin::default()));
+            let file = load().and_then(|source| WorkflowFile::read(source, Checks::default()));
             self.complaints.push(file.as_ref().map_or_else(Error::clone, WorkflowFile::warnings));
             file.ok().map(Rc::new)
         };

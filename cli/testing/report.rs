@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::time::Instant;
 
+use httptask_runtime::console::{BAD, Console, FAINT, GOOD, STRONG, indent, plain};
+use httptask_runtime::error::Error;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
 use super::file::{Case, TestFile};
 use super::runner::Verdict;
 use super::stub::Arrival;
-use crate::console::{BAD, Console, FAINT, GOOD, STRONG, indent, plain};
-use crate::error::Error;
 
 const JOURNAL_LINES: usize = 40;
 

@@ -5,17 +5,17 @@ use std::time::{Duration, Instant};
 use httptask_data::Finding;
 use httptask_interpreter::Formula;
 use httptask_plugin::{Client, ProblemKind, Store};
+use httptask_runtime::console::{Console, count, shortened};
+use httptask_runtime::error::Error;
+use httptask_runtime::network::NetworkOptions;
 use serde_json::{Map, Value, json};
 
 use super::expectation::{Placed, Requests, first_difference};
 use super::file::{Case, TestFile};
 use super::step::{Action, Run, Step};
 use super::stub::{Arrival, Stubs};
-use crate::console::{Console, count, shortened};
-use crate::error::Error;
-use crate::host::LocalHost;
-use crate::network::NetworkOptions;
-use crate::sandbox::Sandbox;
+use crate::mock::Sandbox;
+use crate::run::LocalHost;
 
 pub(crate) struct Runner {
     sandbox: Sandbox,

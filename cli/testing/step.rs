@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use httptask_data::{Fields, Node};
 use httptask_interpreter::Formula;
+use httptask_runtime::workflow::WorkflowFile;
 use schemars::JsonSchema;
 use serde_json::Value;
 use zendesk_mock::{Authorization, Fault};
@@ -13,7 +14,6 @@ use super::expectation::{Expectation, Requests};
 use super::file::Reader;
 use super::stub::Stub;
 use crate::pkce;
-use crate::workflow::WorkflowFile;
 
 const KINDS: [&str; 7] = ["authorize", "connect", "advance", "fault", "stub", "run", "requests"];
 

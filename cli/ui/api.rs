@@ -2,18 +2,19 @@
 
 use std::path::PathBuf;
 
+use httptask_runtime::console::{Console, plain};
+use httptask_runtime::error::Error;
+use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::secrets::Secrets;
+use httptask_runtime::source::Source;
+use httptask_runtime::workflow::{Checks, WorkflowFile};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::catalogue::{self, Draft, Entry, Grant, Index, Reference};
-use crate::console::{Console, plain};
-use crate::error::Error;
-use crate::network::NetworkOptions;
-use crate::secrets::Secrets;
-use crate::source::Source;
-use crate::trial::{Plan, body_text};
-use crate::workflow::{Plugin, WorkflowFile};
-use crate::world::World;
+use crate::mock;
+use crate::run::Destination;
+use crate::run::test_request::{Plan, body_text};
 
 const MAX_RESULTS: usize = 50;
 
@@ -23,7 +24,7 @@ pub(crate) struct Api {
     /// The only file that is ever written.
     pub(crate) file: Option<PathBuf>,
     pub(crate) secrets: Secrets,
-    pub(crate) real: World,
+    pub(crate) real: Destination,
     pub(crate) network: NetworkOptions,
     pub(crate) console: Console,
 }
@@ -91,13 +92,16 @@ impl Api {
         let input = Source::named("input", input).parse()?;
         let file = WorkflowFile::read(
             Source::named("task", task).parse()?,
-            Plugin { is_rehearsal: is_mock },
+            if is_mock { mock::CHECKS } else { Checks::default() },
         )?;
         console.masker.learn_from(&input.value);
-        let mock =
-            if is_mock { Some(World::open(true, &self.network, console).await?) } else { None };
-        let world = mock.as_ref().unwrap_or(&self.real);
-        let trial = world
+        let mock = if is_mock {
+            Some(Destination::open(true, &self.network, console).await?)
+        } else {
+            None
+        };
+        let destination = mock.as_ref().unwrap_or(&self.real);
+        let outcome = destination
             .try_out(
                 Plan {
                     file: &file,
@@ -112,25 +116,25 @@ impl Api {
 
         let warnings = Error::Mistakes(
             file.source.clone(),
-            [file.workflow.warnings(), &trial.warnings].concat(),
+            [file.workflow.warnings(), &outcome.warnings].concat(),
         );
-        let shown = console.clean_value(&trial.to_json());
+        let shown = console.clean_value(&outcome.to_json());
         // Bodies go as text: a browser would round an id past 53 bits.
         let (request, response) = (&shown["request"], &shown["response"]);
         Ok(json!({
-            "request": trial.request().map(|_| json!({ "method": request["method"], "uri": request["uri"], "headers": request["headers"], "body": body_text(&request["body"], trial.sends_json()) })),
-            "response": trial.exchange.as_ref().map(|exchange| json!({
+            "request": outcome.request().map(|_| json!({ "method": request["method"], "uri": request["uri"], "headers": request["headers"], "body": body_text(&request["body"], outcome.sends_json()) })),
+            "response": outcome.exchange.as_ref().map(|exchange| json!({
                 "status": exchange.response.status_line(),
-                "succeeded": trial.error.is_none(),
-                "milliseconds": trial.elapsed.as_secs_f64() * 1000.0,
+                "succeeded": outcome.error.is_none(),
+                "milliseconds": outcome.elapsed.as_secs_f64() * 1000.0,
                 "headers": response["headers"],
                 "body": body_text(&response["content"], false),
             })),
-            "hints": shown["hints"].as_array().filter(|_| trial.exchange.is_some()).cloned().unwrap_or_default(),
-            "notes": trial.note.iter().cloned().chain([self.draw(&warnings)]).filter(|note| !note.is_empty()).collect::<Vec<_>>(),
-            "error": trial.error.as_ref().filter(|_| trial.exchange.is_none()).map(|error| self.draw(error)),
+            "hints": shown["hints"].as_array().filter(|_| outcome.exchange.is_some()).cloned().unwrap_or_default(),
+            "notes": outcome.note.iter().cloned().chain([self.draw(&warnings)]).filter(|note| !note.is_empty()).collect::<Vec<_>>(),
+            "error": outcome.error.as_ref().filter(|_| outcome.exchange.is_none()).map(|error| self.draw(error)),
             // The mock ends with this answer, so the command names the real service.
-            "curl": trial.prepared.as_ref().filter(|_| wants_curl).map(|prepared| self.real.client().curl(prepared, console.reveal)),
+            "curl": outcome.prepared.as_ref().filter(|_| wants_curl).map(|prepared| self.real.client().curl(prepared, console.reveal)),
         }))
     }
 

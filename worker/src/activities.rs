@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use httptask::secrets::Secrets;
 use httptask_interpreter::Call;
 use httptask_plugin::{Client, Masker, Prepared, Problem, ProblemKind, Task};
+use httptask_runtime::secrets::Secrets;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use temporalio_common::data_converters::RawValue;
@@ -64,8 +64,9 @@ impl Activities {
         call: Call,
     ) -> Result<Outcome, ActivityError> {
         let masker = Masker::default();
-        let (result, prepared) =
-            self.attempt(&context, httptask::host::task_for(call), &masker, Refresh::Any).await?;
+        let (result, prepared) = self
+            .attempt(&context, httptask_runtime::job::task_for(call), &masker, Refresh::Any)
+            .await?;
         let has_sent =
             !result.as_ref().is_err_and(|problem| problem.is(ProblemKind::Configuration));
         let has_unsaved_refresh = prepared.is_some_and(|prepared| prepared.is_unsaved_refresh());

@@ -4,9 +4,9 @@
 use std::collections::HashMap;
 
 use futures::future::{BoxFuture, ready};
-use httptask::console::Console;
-use httptask::error::Error;
 use httptask_plugin::{Key, Problem, ProblemKind};
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
 use serde::Serialize;
 use serde_json::Value;
 use temporalio_common::data_converters::{
@@ -30,7 +30,7 @@ const PURPOSE: &str = "httptask payload";
 struct Codec(Key);
 
 pub(crate) fn data_converter() -> Result<DataConverter, Error> {
-    let key = httptask::network::key()?.ok_or_else(|| {
+    let key = httptask_runtime::network::key()?.ok_or_else(|| {
         Error::usage(
             "HTTPTASK_KEY is not set, and Temporal would store secrets in the clear",
             "`openssl rand -base64 32` makes one. Give the same to every worker and to submit.",

@@ -15,7 +15,7 @@ mod workflow;
 use std::process::ExitCode;
 
 use clap::Parser;
-use httptask::console::Console;
+use httptask_runtime::console::Console;
 
 /// Runs httptask workflows on Temporal. Every command needs HTTPTASK_KEY, which encrypts what Temporal stores.
 #[derive(Parser)]

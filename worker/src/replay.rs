@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use httptask::console::Console;
-use httptask::error::Error;
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
 use temporalio_client::WorkflowHistory;
 use temporalio_sdk::workflow_replayer::{WorkflowReplayer, WorkflowReplayerOptions};
 
@@ -51,7 +51,7 @@ impl Replay {
         )
         .map_err(|cause| failure("cannot start", &cause))?;
         for path in &self.histories {
-            let source = httptask::source::Source::read(path)?;
+            let source = httptask_runtime::source::Source::read(path)?;
             let not_a_history = |cause| {
                 Error::usage(
                     format!("{} is not a history: {cause}", source.name),

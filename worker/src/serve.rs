@@ -1,8 +1,8 @@
-use httptask::console::Console;
-use httptask::error::Error;
-use httptask::interrupt::Signals;
-use httptask::network::NetworkOptions;
-use httptask::secrets::SecretOptions;
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::interrupt::Signals;
+use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::secrets::SecretOptions;
 use temporalio_sdk::{Runtime, Worker, WorkerOptions};
 
 use crate::activities::Activities;

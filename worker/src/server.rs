@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use httptask::error::Error;
+use httptask_runtime::error::Error;
 use temporalio_client::{Client, ClientOptions, Connection, ConnectionOptions};
 use temporalio_common::envconfig::load_client_config_profile;
 

@@ -1,10 +1,7 @@
-use std::path::PathBuf;
-
-use httptask::console::Console;
-use httptask::error::Error;
-use httptask::input::InputOptions;
-use httptask::secrets::SecretOptions;
-use httptask::workflow::{Plugin, WorkflowFile};
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::job::{self, JobOptions};
+use httptask_runtime::workflow::Checks;
 use temporalio_client::errors::WorkflowGetResultError;
 use temporalio_client::{WorkflowGetResultOptions, WorkflowStartOptions};
 use temporalio_common::error::IncomingError;
@@ -16,12 +13,8 @@ use crate::workflow::{Job, Run};
 
 #[derive(clap::Args)]
 pub(crate) struct Submit {
-    /// A workflow, or a file with one bare task
-    file: PathBuf,
     #[command(flatten)]
-    input: InputOptions,
-    #[command(flatten)]
-    secrets: SecretOptions,
+    job: JobOptions,
     /// Print the workflow's id, and do not wait
     #[arg(long)]
     detach: bool,
@@ -44,10 +37,7 @@ impl Submit {
     }
 
     async fn submit(&self, console: &Console) -> Result<(), Error> {
-        let secrets = self.secrets.read(console)?;
-        let input = self.input.read(console)?;
-        let file = WorkflowFile::load(&self.file, Plugin::default())?;
-        file.announce(console);
+        let job::Job { file, input, secrets } = self.job.read(Checks::default(), console)?;
         // A secret that is not set here is asked of the worker.
         let job = Job {
             definition: file.source.value.clone(),
@@ -58,10 +48,8 @@ impl Submit {
             Error::usage(problem.to_string(), "Split the input over several runs.")
         })?;
 
-        let id = self
-            .workflow_id
-            .clone()
-            .unwrap_or_else(|| format!("httptask-{}", httptask_plugin::random_id()));
+        let id =
+            self.workflow_id.clone().unwrap_or_else(|| format!("httptask-{}", job::random_id()));
         let options = WorkflowStartOptions::new(&self.server.task_queue, &id).build();
         let handle = self
             .server

@@ -5,15 +5,15 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::time::Duration;
 
 use httptask_plugin::{Client, Problem, ProblemKind, Task};
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
 use hyper::StatusCode;
 use serde_json::json;
 use tokio::net::TcpListener;
 use tokio::sync::mpsc::{self, UnboundedSender};
 use url::{Url, form_urlencoded};
 
-use super::connection::Account;
-use crate::console::Console;
-use crate::error::Error;
+use super::Account;
 use crate::loopback::{self, text_reply};
 use crate::pkce;
 

@@ -1,6 +1,5 @@
 //! A workflow file, checked against the plugin's functions.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use httptask_data::{Finding, Problem};
@@ -9,32 +8,33 @@ use serde_json::Value;
 
 use crate::console::Console;
 use crate::error::Error;
-use crate::rehearsal;
 use crate::source::Source;
 
 /// The plugin, as the interpreter's checks see it.
 #[derive(Clone, Copy, Default)]
-pub struct Plugin {
-    /// Under `--mock`, a missing part of a grant is supplied, and so is no mistake.
-    pub is_rehearsal: bool,
+pub struct Checks {
+    /// The parameters of a token task that will be supplied, so that it is no mistake to leave them out.
+    pub supplied: &'static [&'static str],
 }
 
+/// A workflow, and the file that it is written in.
 #[derive(Clone)]
 pub struct WorkflowFile {
+    /// The file.
     pub source: Arc<Source>,
+    /// What it defines.
     pub workflow: Workflow,
 }
 
-impl Functions for Plugin {
+impl Functions for Checks {
     fn names(&self) -> &[&str] {
         httptask_plugin::FUNCTIONS
     }
 
     fn check(&self, function: &str, arguments: &Value, deferred: &[String]) -> Vec<Finding> {
         let mut findings = httptask_plugin::check(function, arguments, deferred);
-        if self.is_rehearsal && function == "zendesk-token" {
-            let is_supplied =
-                |key: &str| rehearsal::SUPPLIED.contains(&key) && arguments[key].is_null();
+        if function == "zendesk-token" {
+            let is_supplied = |key: &str| self.supplied.contains(&key) && arguments[key].is_null();
             findings.retain(|finding| !is_supplied(finding.pointer.trim_start_matches('/')));
         }
         findings
@@ -42,35 +42,34 @@ impl Functions for Plugin {
 }
 
 impl WorkflowFile {
-    pub fn load(path: &Path, plugin: Plugin) -> Result<Self, Error> {
-        Self::read(Source::load(path)?, plugin)
-    }
-
-    pub(crate) fn read(source: Arc<Source>, plugin: Plugin) -> Result<Self, Error> {
+    /// Reads and checks the workflow in `source`.
+    pub fn read(source: Arc<Source>, checks: Checks) -> Result<Self, Error> {
         if source.value.get("cases").is_some() && source.value.get("do").is_none() {
             return Err(Error::usage(
                 format!("{} is a test file", source.name),
                 "Run it with `httptask test`.",
             ));
         }
-        match Workflow::read(&source.value, &plugin) {
+        match Workflow::read(&source.value, &checks) {
             Ok(workflow) => Ok(Self { source, workflow }),
             Err(findings) => Err(Error::Mistakes(source, findings)),
         }
     }
 
-    pub(crate) fn warnings(&self) -> Error {
+    /// Its warnings, to report.
+    pub fn warnings(&self) -> Error {
         Error::Mistakes(self.source.clone(), self.workflow.warnings().to_vec())
     }
 
     /// Shows its warnings, and has its inline secrets masked from now on.
-    pub fn announce(&self, console: &Console) {
+    pub(crate) fn announce(&self, console: &Console) {
         console.masker.learn_from(&self.source.value);
         if !self.workflow.warnings().is_empty() {
             console.report(&self.warnings());
         }
     }
 
+    /// The error for a run of it that ended in `problem`.
     pub fn failed(&self, problem: Problem, has_sent: bool) -> Error {
         Error::Problem { problem, source: Some(self.source.clone()), has_sent }
     }

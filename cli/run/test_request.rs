@@ -6,15 +6,15 @@ use std::time::{Duration, Instant, SystemTime};
 use httptask_data::Finding;
 use httptask_interpreter::{Call, Host};
 use httptask_plugin::{Exchange, Prepared, Problem, ProblemKind, Request};
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::secrets::Secrets;
+use httptask_runtime::workflow::WorkflowFile;
 use serde_json::{Value, json};
 
-use crate::console::Console;
-use crate::error::Error;
-use crate::host::LocalHost;
-use crate::rehearsal::Rehearsal;
-use crate::secrets::Secrets;
-use crate::workflow::WorkflowFile;
-use crate::world::World;
+use super::destination::Destination;
+use super::host::LocalHost;
+use crate::mock::Supplier;
 
 /// What to try.
 pub(crate) struct Plan<'a> {
@@ -27,7 +27,7 @@ pub(crate) struct Plan<'a> {
 
 /// How far it got.
 #[derive(Default)]
-pub(crate) struct Trial {
+pub(crate) struct Outcome {
     pub(crate) prepared: Option<Prepared>,
     pub(crate) exchange: Option<Exchange>,
     pub(crate) elapsed: Duration,
@@ -37,16 +37,20 @@ pub(crate) struct Trial {
     pub(crate) error: Option<Error>,
 }
 
-struct TrialHost<'a> {
+struct OneCall<'a> {
     host: LocalHost<'a>,
     sends: bool,
     may_lose_a_token: bool,
-    trial: RefCell<Trial>,
+    outcome: RefCell<Outcome>,
 }
 
-impl World {
+impl Destination {
     /// Fails only if the task could not even be looked at.
-    pub(crate) async fn try_out(&self, plan: Plan<'_>, console: &Console) -> Result<Trial, Error> {
+    pub(crate) async fn try_out(
+        &self,
+        plan: Plan<'_>,
+        console: &Console,
+    ) -> Result<Outcome, Error> {
         let source = plan.file.source.clone();
         let workflow = plan
             .file
@@ -55,34 +59,34 @@ impl World {
             .map_err(|finding| Error::Mistakes(source.clone(), vec![finding]))?;
         let file = WorkflowFile { source, workflow };
         let (host, secrets) = self.host(&file, plan.secrets)?;
-        let may_lose_a_token = host.rehearsal.is_none() && !console.reveal;
+        let may_lose_a_token = host.supplier.is_none() && !console.reveal;
         let host =
-            TrialHost { host, sends: plan.sends, may_lose_a_token, trial: RefCell::default() };
+            OneCall { host, sends: plan.sends, may_lose_a_token, outcome: RefCell::default() };
 
         let started = Instant::now();
-        let outcome = self.drive(file.workflow.run(&host, plan.input, &secrets)).await;
-        Ok(Trial {
+        let result = self.drive(file.workflow.run(&host, plan.input, &secrets)).await;
+        Ok(Outcome {
             elapsed: started.elapsed(),
-            note: host.host.rehearsal.and_then(Rehearsal::take_note),
-            error: outcome.err().map(|problem| host.host.failed(problem)),
-            ..host.trial.take()
+            note: host.host.supplier.and_then(Supplier::take_note),
+            error: result.err().map(|problem| host.host.failed(problem)),
+            ..host.outcome.take()
         })
     }
 }
 
-impl Host for TrialHost<'_> {
+impl Host for OneCall<'_> {
     async fn call(&self, call: Call) -> Result<Value, Problem> {
         let (prepared, warnings) = self.host.prepare(call).await?;
-        self.trial.borrow_mut().warnings = warnings;
+        self.outcome.borrow_mut().warnings = warnings;
         if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
             return Err(Problem::new(ProblemKind::Configuration, "The refresh was not sent")
                 .with_detail("it would destroy the old refresh token, and the new one would be neither saved nor shown")
                 .with_hint("Add `save_as: NAME` to a `zendesk-token` task, pass --reveal, or rehearse with --mock."));
         }
-        self.trial.borrow_mut().prepared = Some(prepared.clone());
+        self.outcome.borrow_mut().prepared = Some(prepared.clone());
         if self.sends {
             let exchange = self.host.client.send(&prepared).await?;
-            prepared.judge(&self.trial.borrow_mut().exchange.insert(exchange).response)?;
+            prepared.judge(&self.outcome.borrow_mut().exchange.insert(exchange).response)?;
         }
         Ok(Value::Null)
     }
@@ -109,7 +113,7 @@ pub(crate) fn body_text(body: &Value, is_json: bool) -> String {
     }
 }
 
-impl Trial {
+impl Outcome {
     pub(crate) fn sends_json(&self) -> bool {
         self.request().is_some_and(|request| {
             request.headers().any(|(name, value)| name == "content-type" && value.contains("json"))

@@ -1,15 +1,19 @@
+//! `connection`: stored grants.
+
+mod login;
+
 use std::time::SystemTime;
 
 use clap::Subcommand;
 use httptask_plugin::{Added, Client, Grant, Problem};
+use httptask_runtime::console::{Console, STRONG, printable};
+use httptask_runtime::error::Error;
+use httptask_runtime::interrupt;
+use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::secrets::SecretOptions;
 use serde_json::{Value, json};
 
-use super::login::Login;
-use crate::console::{Console, STRONG, printable};
-use crate::error::Error;
-use crate::interrupt;
-use crate::network::NetworkOptions;
-use crate::secrets::SecretOptions;
+use self::login::Login;
 
 #[derive(clap::Args)]
 pub(crate) struct Connection {
@@ -68,20 +72,20 @@ enum Action {
 
 /// Whose grant it is.
 #[derive(clap::Args)]
-pub(super) struct Account {
+struct Account {
     /// The connection's name, for `oauth2: { use: NAME }`
-    pub(super) name: String,
+    name: String,
     /// `acme`, for acme.zendesk.com
     #[arg(long)]
-    pub(super) subdomain: String,
+    subdomain: String,
     /// The OAuth client's identifier
     #[arg(long, value_name = "ID")]
-    pub(super) client_id: String,
+    client_id: String,
     /// Take a scope that looks like a mistake
     #[arg(long)]
-    pub(super) allow_unknown_scopes: bool,
+    allow_unknown_scopes: bool,
     #[command(flatten)]
-    pub(super) secrets: SecretOptions,
+    secrets: SecretOptions,
 }
 
 impl Connection {

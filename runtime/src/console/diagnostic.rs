@@ -8,7 +8,7 @@ use httptask_data::{Finding, Place, Problem};
 use httptask_plugin::Masker;
 use serde_json::Value;
 
-use crate::console::{Console, printable, shortened};
+use super::{Console, printable, shortened};
 use crate::error::Error;
 use crate::source::Source;
 
@@ -35,7 +35,8 @@ impl Console {
         self.annotate(error);
     }
 
-    pub(crate) fn draw(&self, error: &Error) -> String {
+    /// An error as it is shown: masked, and in colour.
+    pub fn draw(&self, error: &Error) -> String {
         let messages = self.messages(error);
         // A file's own secrets are masked in what quotes it, and need not be elsewhere.
         let own = match error {
@@ -59,7 +60,7 @@ impl Console {
     }
 
     /// Under GitHub Actions, prints the commands that show an error at its lines.
-    pub(crate) fn annotate(&self, error: &Error) {
+    pub fn annotate(&self, error: &Error) {
         let escape = |text: &str| text.replace('%', "%25").replace('\n', "%0A");
         let messages = if self.annotates { self.messages(error) } else { Vec::new() };
         for message in messages.iter().take(MAX_FINDINGS) {

@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::source::Source;
 
 #[derive(clap::Args)]
-pub struct InputOptions {
+pub(crate) struct InputOptions {
     /// Set a member of the input: KEY=TEXT, or KEY:=JSON for any other type
     #[arg(short = 'i', value_name = "KEY=TEXT")]
     members: Vec<String>,
@@ -20,7 +20,7 @@ pub struct InputOptions {
 }
 
 impl InputOptions {
-    pub fn read(&self, console: &Console) -> Result<Value, Error> {
+    pub(crate) fn read(&self, console: &Console) -> Result<Value, Error> {
         let mut input = match &self.input {
             Some(path) => Source::load(path)?.value.clone(),
             None => Value::Null,

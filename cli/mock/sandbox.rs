@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use httptask_plugin::{Client, Grant, Problem, ProblemKind, Store};
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::network::NetworkOptions;
 use zendesk_mock::{Authorization, ZendeskMock};
 
-use crate::console::Console;
-use crate::error::Error;
-use crate::network::NetworkOptions;
-use crate::virtual_clock::VirtualClock;
+use super::clock::VirtualClock;
 
 pub(crate) struct Sandbox {
     pub(crate) mock: Arc<ZendeskMock>,
@@ -68,6 +68,6 @@ impl Sandbox {
     }
 }
 
-pub(crate) fn refused(error: zendesk_mock::Error) -> Problem {
+pub(super) fn refused(error: zendesk_mock::Error) -> Problem {
     Problem::new(ProblemKind::Configuration, "The mock refused").with_detail(error.to_string())
 }

@@ -8,12 +8,14 @@ use httptask_plugin::Client;
 use crate::console::Console;
 use crate::error::Error;
 
+/// The signals that ask the process to stop.
 pub struct Signals {
     #[cfg(unix)]
     streams: Vec<(tokio::signal::unix::Signal, u8)>,
 }
 
 impl Signals {
+    /// From now on they do not end the process.
     pub fn listen() -> Result<Self, Error> {
         #[cfg(unix)]
         {
@@ -57,7 +59,7 @@ impl Signals {
 
 /// Runs `work` until it ends or a signal comes, then waits for the refreshes it has started.
 /// Further signals do not end that wait: CI runners send SIGINT and SIGTERM in quick succession.
-pub(crate) async fn guarded<T>(
+pub async fn guarded<T>(
     client: &Client,
     console: &Console,
     work: impl Future<Output = Result<T, Error>>,

@@ -9,6 +9,7 @@ use crate::console::Console;
 use crate::error::Error;
 use crate::source::Source;
 
+/// The options that say where requests go, and whom they trust.
 #[derive(clap::Args)]
 pub struct NetworkOptions {
     /// Send HOST, which may start with `*.`, to another origin, such as a standalone mock
@@ -32,11 +33,13 @@ impl NetworkOptions {
         })
     }
 
-    pub(crate) fn maps_a_host(&self) -> bool {
+    /// Whether `--map` was given.
+    pub fn maps_a_host(&self) -> bool {
         !self.map.is_empty()
     }
 
-    pub(crate) fn apply(&self, mut client: Client) -> Result<Client, Error> {
+    /// `client` with these options.
+    pub fn apply(&self, mut client: Client) -> Result<Client, Error> {
         for route in &self.map {
             let malformed = || {
                 Error::usage(
@@ -56,6 +59,7 @@ impl NetworkOptions {
     }
 }
 
+/// The key in `HTTPTASK_KEY`, if that is set.
 pub fn key() -> Result<Option<Key>, Error> {
     let text = std::env::var_os("HTTPTASK_KEY").filter(|text| !text.is_empty());
     Ok(text.map(|text| Key::from_base64(&text.to_string_lossy())).transpose()?)

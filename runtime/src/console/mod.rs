@@ -1,5 +1,7 @@
 //! All that the command prints goes through here, and is masked here.
 
+mod diagnostic;
+
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -11,28 +13,39 @@ use serde_json::Value;
 
 use crate::error::{Error, FAILED};
 
+/// Headings.
 pub const STRONG: Style = Style::new().bold();
+/// What matters less.
 pub const FAINT: Style = Style::new().dimmed();
+/// Names, such as keys and methods.
 pub const NAME: Style = AnsiColor::Cyan.on_default();
+/// A success.
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+/// A warning or a hint.
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+/// A failure.
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 
+/// The standard output and the standard error.
 #[derive(Clone, Default)]
 pub struct Console {
+    /// Knows the secrets.
     pub masker: Masker,
+    /// Prints secrets as they are.
     pub reveal: bool,
     /// Also report mistakes in the form that GitHub Actions shows at their lines.
-    pub(crate) annotates: bool,
+    annotates: bool,
     has_lost_output: Arc<AtomicBool>,
 }
 
 impl Console {
+    /// With `reveal`, nothing is masked.
     pub fn new(reveal: bool) -> Self {
         Self { reveal, ..Self::default() }
     }
 
-    pub(crate) fn annotating_in_ci(&self) -> Self {
+    /// The same console, which under GitHub Actions also annotates mistakes.
+    pub fn annotating_in_ci(&self) -> Self {
         Self {
             annotates: std::env::var("GITHUB_ACTIONS").is_ok_and(|value| value == "true"),
             ..self.clone()
@@ -44,6 +57,7 @@ impl Console {
         printable(&if self.reveal { text.to_owned() } else { self.masker.text(text) })
     }
 
+    /// `value` with its secrets masked.
     pub fn clean_value(&self, value: &Value) -> Value {
         if self.reveal { value.clone() } else { self.masker.value(value) }
     }
@@ -58,6 +72,7 @@ impl Console {
         self.check(std::io::stdout().lock().write_all([text, "\n"].concat().as_bytes()));
     }
 
+    /// Prints a value as JSON, masked.
     pub fn out_json(&self, value: &Value) {
         self.out_verbatim(&format!("{:#}", self.clean_value(value)));
     }
@@ -77,10 +92,12 @@ impl Console {
         let _ = writeln!(anstream::stderr().lock(), "{text}");
     }
 
+    /// Tells something on stderr.
     pub fn note(&self, text: &str) {
         self.err(&format!("{NAME}note{NAME:#}: {}", self.clean(text)));
     }
 
+    /// Warns on stderr.
     pub fn warn(&self, text: &str) {
         self.err(&format!("{DOUBTFUL}warning{DOUBTFUL:#}: {}", self.clean(text)));
     }
@@ -94,6 +111,7 @@ impl Console {
         }
     }
 
+    /// Reports a failure, and gives the exit status.
     pub fn conclude(&self, result: Result<(), Error>) -> ExitCode {
         match result {
             Ok(()) if self.has_lost_output.load(Ordering::Relaxed) => FAILED.into(),
@@ -118,22 +136,24 @@ impl Console {
     }
 }
 
-pub(crate) fn printable(text: &str) -> String {
+/// `text` without the characters that command a terminal.
+pub fn printable(text: &str) -> String {
     text.replace("\r\n", "\n")
         .replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
 }
 
 /// `text` without its colours.
-pub(crate) fn plain(text: &str) -> String {
+pub fn plain(text: &str) -> String {
     anstream::adapter::strip_str(text).to_string()
 }
 
 /// Mask first, and cut after: half a secret would not be recognized.
-pub(crate) fn shortened(text: String, characters: usize) -> String {
+pub fn shortened(text: String, characters: usize) -> String {
     text.char_indices().nth(characters).map(|(at, _)| format!("{}...", &text[..at])).unwrap_or(text)
 }
 
-pub(crate) fn indent(text: &str, by: usize) -> String {
+/// `text` with `by` spaces before each line that is not empty.
+pub fn indent(text: &str, by: usize) -> String {
     let indented = text
         .lines()
         .map(|line| if line.is_empty() { String::new() } else { format!("{:by$}{line}", "") });
@@ -141,6 +161,6 @@ pub(crate) fn indent(text: &str, by: usize) -> String {
 }
 
 /// `1 file`, `2 files`.
-pub(crate) fn count(number: usize, noun: &str) -> String {
+pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

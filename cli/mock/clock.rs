@@ -17,7 +17,7 @@ use zendesk_mock::ZendeskMock;
 /// A chain of wake-ups between the run and a task it has spawned takes this many turns at most.
 const QUIET_TURNS: usize = 3;
 
-pub(crate) struct VirtualClock {
+pub(super) struct VirtualClock {
     mock: Arc<ZendeskMock>,
     state: Mutex<State>,
     changed: Notify,
@@ -40,12 +40,12 @@ struct Watch {
 }
 
 impl VirtualClock {
-    pub(crate) fn new(mock: Arc<ZendeskMock>) -> Self {
+    pub(super) fn new(mock: Arc<ZendeskMock>) -> Self {
         Self { mock, state: Mutex::default(), changed: Notify::new() }
     }
 
     /// Runs `work`, and moves time on for it.
-    pub(crate) async fn drive<T>(&self, work: impl Future<Output = T>) -> T {
+    pub(super) async fn drive<T>(&self, work: impl Future<Output = T>) -> T {
         let was_woken = Arc::new(AtomicBool::new(false));
         let mut work = pin!(work);
         let watched = poll_fn(|context| {

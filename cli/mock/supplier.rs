@@ -6,30 +6,33 @@ use std::time::Duration;
 
 use httptask_interpreter::Workflow;
 use httptask_plugin::{Client, Prepared, Problem, Task};
+use httptask_runtime::secrets::Secrets;
+use httptask_runtime::workflow::Checks;
 use serde_json::Value;
 use zendesk_mock::Authorization;
 
+use super::sandbox::{Sandbox, refused};
 use crate::pkce;
-use crate::sandbox::{Sandbox, refused};
-use crate::secrets::Secrets;
 
-/// The parameters of `zendesk-token` that may be left out.
-pub(crate) const SUPPLIED: [&str; 7] = [
-    "client_id",
-    "client_secret",
-    "redirect_uri",
-    "scope",
-    "code",
-    "code_verifier",
-    "refresh_token",
-];
+/// These parameters of a token task may be left out.
+pub(crate) const CHECKS: Checks = Checks {
+    supplied: &[
+        "client_id",
+        "client_secret",
+        "redirect_uri",
+        "scope",
+        "code",
+        "code_verifier",
+        "refresh_token",
+    ],
+};
 const SCOPE: &str = "read write";
 const CLIENT: &str = "demo";
 const CLIENT_SECRET: &str = "demo-secret";
 const VERIFIER: &str = "a-verifier-that-httptask-supplied-for-the-mock";
 const LIFETIME: Duration = Duration::from_secs(3600);
 
-pub(crate) struct Rehearsal {
+pub(crate) struct Supplier {
     pub(crate) sandbox: Sandbox,
     /// The values given for missing secrets, before it was known what they are for.
     stand_ins: RefCell<BTreeSet<String>>,
@@ -38,7 +41,7 @@ pub(crate) struct Rehearsal {
     supplied: RefCell<Vec<String>>,
 }
 
-impl Rehearsal {
+impl Supplier {
     pub(crate) fn new(sandbox: Sandbox) -> Self {
         Self {
             sandbox,

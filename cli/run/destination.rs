@@ -1,29 +1,28 @@
 use httptask_plugin::Client;
+use httptask_runtime::console::Console;
+use httptask_runtime::error::Error;
+use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::secrets::Secrets;
+use httptask_runtime::workflow::WorkflowFile;
 use serde_json::Value;
 
-use crate::console::Console;
-use crate::error::Error;
-use crate::host::LocalHost;
-use crate::network::NetworkOptions;
-use crate::rehearsal::Rehearsal;
-use crate::sandbox::Sandbox;
-use crate::secrets::Secrets;
-use crate::workflow::WorkflowFile;
+use super::host::LocalHost;
+use crate::mock::{Sandbox, Supplier};
 
 /// Where a run's requests go.
-pub(crate) enum World {
+pub(crate) enum Destination {
     Real(Client),
-    Mock(Rehearsal),
+    Mock(Supplier),
 }
 
-impl World {
+impl Destination {
     pub(crate) async fn open(
         is_mock: bool,
         network: &NetworkOptions,
         console: &Console,
     ) -> Result<Self, Error> {
         Ok(if is_mock {
-            Self::Mock(Rehearsal::new(Sandbox::start(network, console).await?))
+            Self::Mock(Supplier::new(Sandbox::start(network, console).await?))
         } else {
             Self::Real(network.client(console)?)
         })
@@ -32,7 +31,7 @@ impl World {
     pub(crate) fn client(&self) -> &Client {
         match self {
             Self::Real(client) => client,
-            Self::Mock(rehearsal) => &rehearsal.sandbox.client,
+            Self::Mock(supplier) => &supplier.sandbox.client,
         }
     }
 
@@ -43,9 +42,9 @@ impl World {
         mut secrets: Secrets,
     ) -> Result<(LocalHost<'a>, serde_json::Map<String, Value>), Error> {
         let mut host = LocalHost::new(self.client(), file);
-        if let Self::Mock(rehearsal) = self {
-            rehearsal.supply_secrets(&file.workflow, &mut secrets, self.client())?;
-            host.rehearsal = Some(rehearsal);
+        if let Self::Mock(supplier) = self {
+            supplier.supply_secrets(&file.workflow, &mut secrets, self.client())?;
+            host.supplier = Some(supplier);
         }
         Ok((host, secrets.for_workflow(&file.workflow, self.client().masker())?))
     }
@@ -53,7 +52,7 @@ impl World {
     pub(crate) async fn drive<T>(&self, work: impl Future<Output = T>) -> T {
         match self {
             Self::Real(_) => work.await,
-            Self::Mock(rehearsal) => rehearsal.sandbox.drive(work).await,
+            Self::Mock(supplier) => supplier.sandbox.drive(work).await,
         }
     }
 }

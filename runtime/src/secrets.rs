@@ -14,6 +14,7 @@ use crate::source::Source;
 
 const PREFIX: &str = "HTTPTASK_SECRET_";
 
+/// The option that names a file of secrets.
 #[derive(clap::Args)]
 pub struct SecretOptions {
     /// Read secrets from a .env, YAML or JSON file. They win over `HTTPTASK_SECRET_<NAME>`
@@ -26,6 +27,7 @@ pub struct SecretOptions {
 pub struct Secrets(BTreeMap<String, Value>);
 
 impl SecretOptions {
+    /// Reads the environment and the file.
     pub fn read(&self, console: &Console) -> Result<Secrets, Error> {
         let mut secrets = Secrets::default();
         for (name, value) in std::env::vars_os() {
@@ -51,22 +53,24 @@ impl SecretOptions {
 
 impl Secrets {
     /// An empty secret counts as unset: that is what CI gives for one it does not have.
-    pub(crate) fn insert(&mut self, name: &str, value: Value) {
+    pub fn insert(&mut self, name: &str, value: Value) {
         if !value.is_null() && value != "" {
             self.0.insert(canonical(name), value);
         }
     }
 
-    pub(crate) fn get(&self, name: &str) -> Option<&Value> {
+    /// The secret `name`, however that is spelt.
+    pub fn get(&self, name: &str) -> Option<&Value> {
         self.0.get(&canonical(name))
     }
 
-    pub(crate) fn text(&self, name: &str) -> Option<String> {
+    /// The same, if it is text.
+    pub fn text(&self, name: &str) -> Option<String> {
         self.get(name)?.as_str().map(str::to_owned)
     }
 
     /// The secrets that `workflow` can read, under the names it uses for them. `masker` learns them.
-    pub(crate) fn for_workflow(
+    pub fn for_workflow(
         &self,
         workflow: &Workflow,
         masker: &Masker,
@@ -146,7 +150,7 @@ fn read_file(path: &Path) -> Result<Map<String, Value>, Error> {
 }
 
 /// A secret that looks like a number, such as `12e34` or `0x1f`, is the text that was typed.
-pub(crate) fn as_written(source: &Source, pointer: &str, value: &Value) -> Value {
+pub fn as_written(source: &Source, pointer: &str, value: &Value) -> Value {
     let span = (value.is_number() || value.is_boolean())
         .then(|| source.span(&Finding::error(pointer, "")))
         .flatten();

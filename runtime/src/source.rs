@@ -10,11 +10,16 @@ use serde_json::Value;
 
 use crate::error::Error;
 
+/// A file, as text and as a value.
 #[derive(Default)]
 pub struct Source {
+    /// What messages call it.
     pub name: String,
+    /// Where it was read from.
     pub path: PathBuf,
+    /// With `\n` for line ends.
     pub text: String,
+    /// Null until it is parsed.
     pub value: Value,
     /// No line of it may be shown.
     pub(crate) is_secret: bool,
@@ -38,11 +43,13 @@ impl Source {
         }
     }
 
-    pub(crate) fn named(name: &str, text: String) -> Self {
+    /// Text that is in no file.
+    pub fn named(name: &str, text: String) -> Self {
         Self { name: name.to_owned(), text, ..Self::default() }
     }
 
-    pub(crate) fn parse(self) -> Result<Arc<Self>, Error> {
+    /// Parses it as YAML, or as JSON if its name says so.
+    pub fn parse(self) -> Result<Arc<Self>, Error> {
         let is_json = self.name.to_lowercase().ends_with(".json");
         self.parse_with(if is_json { yaml::parse_json } else { yaml::parse })
     }
@@ -63,22 +70,24 @@ impl Source {
         self.path.parent().map(Path::to_owned).unwrap_or_default()
     }
 
-    pub(crate) fn spans(&self) -> &Spans {
+    /// Where its keys and values stand.
+    pub fn spans(&self) -> &Spans {
         self.spans.get_or_init(|| Spans::of(&self.text, &self.value))
     }
 
-    pub(crate) fn span(&self, finding: &Finding) -> Option<Range<usize>> {
+    /// The bytes to underline for `finding`.
+    pub fn span(&self, finding: &Finding) -> Option<Range<usize>> {
         self.spans().find(&self.text, finding)
     }
 
     /// The bytes of the line that holds `offset`, without its end.
-    pub(crate) fn line_around(&self, offset: usize) -> Range<usize> {
+    pub fn line_around(&self, offset: usize) -> Range<usize> {
         let start = self.text[..offset].rfind('\n').map_or(0, |at| at + 1);
         start..self.text[offset..].find('\n').map_or(self.text.len(), |length| offset + length)
     }
 
     /// Line and column, from 1.
-    pub(crate) fn position(&self, offset: usize) -> (usize, usize) {
+    pub fn position(&self, offset: usize) -> (usize, usize) {
         let start = self.line_around(offset).start;
         (self.text[..start].matches('\n').count() + 1, self.text[start..offset].chars().count() + 1)
     }

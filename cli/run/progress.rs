@@ -5,9 +5,8 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use httptask_interpreter::Event;
+use httptask_runtime::console::{BAD, Console, FAINT, NAME, printable};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-
-use crate::console::{BAD, Console, FAINT, NAME, printable};
 
 /// A run that ends sooner shows no spinner.
 const PATIENCE: Duration = Duration::from_millis(400);

@@ -8,33 +8,23 @@ use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use httptask_data::{Finding, Severity};
 use httptask_interpreter::{Call, Event, Host};
-use httptask_plugin::{Client, Prepared, Problem, Task};
+use httptask_plugin::{Client, Prepared, Problem};
+use httptask_runtime::error::Error;
+use httptask_runtime::job::task_for;
+use httptask_runtime::workflow::WorkflowFile;
 use serde_json::Value;
 
-use crate::error::Error;
-use crate::progress::Progress;
-use crate::rehearsal::Rehearsal;
-use crate::workflow::WorkflowFile;
+use super::progress::Progress;
+use crate::mock::Supplier;
 
 pub(crate) struct LocalHost<'a> {
     pub(crate) client: Client,
     file: &'a WorkflowFile,
-    pub(crate) rehearsal: Option<&'a Rehearsal>,
+    pub(crate) supplier: Option<&'a Supplier>,
     /// Without it, nothing is printed.
     pub(crate) progress: Option<Progress>,
     pub(crate) run_id: String,
     warned: RefCell<HashSet<Finding>>,
-}
-
-/// The plugin's task for the interpreter's call.
-pub fn task_for(call: Call) -> Task {
-    let mut task = Task::new(call.function, call.arguments);
-    task.variables = call.variables;
-    task.computed = call.computed;
-    task.secrets = call.secrets;
-    task.idempotency_key = Some(call.key);
-    task.timeout = call.timeout;
-    task
 }
 
 impl<'a> LocalHost<'a> {
@@ -43,9 +33,9 @@ impl<'a> LocalHost<'a> {
         Self {
             client: client.for_run(file.source.folder()),
             file,
-            rehearsal: None,
+            supplier: None,
             progress: None,
-            run_id: httptask_plugin::random_id(),
+            run_id: httptask_runtime::job::random_id(),
             warned,
         }
     }
@@ -53,8 +43,8 @@ impl<'a> LocalHost<'a> {
     /// Prepares a call. Also returns the warnings about it that have not been given yet.
     pub(crate) async fn prepare(&self, call: Call) -> Result<(Prepared, Vec<Finding>), Problem> {
         let arguments = format!("{}/with", call.reference);
-        let prepared = match self.rehearsal {
-            Some(rehearsal) => rehearsal.prepare(&self.client, task_for(call)).await?,
+        let prepared = match self.supplier {
+            Some(supplier) => supplier.prepare(&self.client, task_for(call)).await?,
             None => self.client.prepare(&task_for(call)).await?,
         };
         let mut warnings = prepared.warnings().to_vec();
@@ -67,9 +57,9 @@ impl<'a> LocalHost<'a> {
 
     pub(crate) fn failed(&self, mut problem: Problem) -> Error {
         let reason = self
-            .rehearsal
+            .supplier
             .filter(|_| problem.response.is_some())
-            .and_then(|rehearsal| rehearsal.sandbox.reason(problem.status));
+            .and_then(|supplier| supplier.sandbox.reason(problem.status));
         problem
             .hints
             .splice(..0, reason.map(|reason| format!("The mock's true reason: {reason}.")));
@@ -95,10 +85,10 @@ impl Host for LocalHost<'_> {
         let (prepared, mut warnings) = self.prepare(call).await?;
         if let Some(progress) = &self.progress {
             progress.aside(|console| {
-                if self.rehearsal.is_none() && !console.reveal && prepared.is_unsaved_refresh() {
+                if self.supplier.is_none() && !console.reveal && prepared.is_unsaved_refresh() {
                     warnings.extend(self.unsaved_refresh(reference));
                 }
-                self.rehearsal.and_then(Rehearsal::take_note).inspect(|note| console.note(note));
+                self.supplier.and_then(Supplier::take_note).inspect(|note| console.note(note));
                 if !warnings.is_empty() {
                     console.report(&Error::Mistakes(self.file.source.clone(), warnings));
                 }

@@ -6,29 +6,43 @@ use httptask_data::{Finding, Problem, ProblemKind};
 
 use crate::source::Source;
 
+/// A request, a run or a test failed.
 pub const FAILED: u8 = 1;
+/// A bad file or bad usage, and nothing was sent.
 pub const BAD_USAGE: u8 = 2;
+/// A connection must be authorized again.
 pub const MUST_AUTHORIZE: u8 = 3;
 
+/// Why a command failed.
 #[derive(Clone)]
 pub enum Error {
     /// Mistakes in a file.
     Mistakes(Arc<Source>, Vec<Finding>),
-    /// A task or a command failed. The source is that of the workflow.
-    Problem { problem: Problem, source: Option<Arc<Source>>, has_sent: bool },
+    /// A task or a command failed.
+    Problem {
+        /// What happened.
+        problem: Problem,
+        /// The workflow, if it happened in one.
+        source: Option<Arc<Source>>,
+        /// Whether a request may have left by then.
+        has_sent: bool,
+    },
     /// The user has been told already.
     Reported(u8),
 }
 
 impl Error {
+    /// The command was used wrongly.
     pub fn usage(message: impl Into<String>, mend: impl Into<String>) -> Self {
         Problem::new(ProblemKind::Configuration, message).with_hint(mend).into()
     }
 
+    /// Something failed that is not a task.
     pub fn failure(message: impl Into<String>) -> Self {
         Problem::new(ProblemKind::Runtime, message).into()
     }
 
+    /// The status that the process ends with.
     pub fn exit_status(&self) -> u8 {
         match self {
             Self::Mistakes(..) => BAD_USAGE,

@@ -1,0 +1,8 @@
+//! The mock Zendesk inside this process, for `--mock` and `test`.
+
+mod clock;
+mod sandbox;
+mod supplier;
+
+pub(crate) use self::sandbox::Sandbox;
+pub(crate) use self::supplier::{CHECKS, Supplier};

@@ -1,0 +1,10 @@
+//! Running in this process: a whole workflow, or one task as a test request.
+
+mod destination;
+mod host;
+mod progress;
+pub(crate) mod test_request;
+
+pub(crate) use self::destination::Destination;
+pub(crate) use self::host::LocalHost;
+pub(crate) use self::progress::Progress;
