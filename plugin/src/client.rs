@@ -8,12 +8,11 @@ use serde_json::Value;
 use tokio::sync::RwLock;
 
 use crate::clock::SystemClock;
+use crate::functions::openapi;
 use crate::prepared::{Bearer, Purpose};
 use crate::task::{self, Context, Reading};
-use crate::transport::Transport;
-use crate::{
-    Clock, Connections, Exchange, Masker, Prepared, Request, Store, Task, oauth2, openapi,
-};
+use crate::wire::transport::Transport;
+use crate::{Clock, Connections, Exchange, Masker, Prepared, Request, Store, Task, oauth2};
 
 type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 
@@ -242,7 +241,11 @@ impl Client {
     /// secrets are masked in it.
     pub fn curl(&self, prepared: &Prepared, reveal: bool) -> String {
         let request: Request = self.transport.address(&prepared.request);
-        crate::curl::command(&request, prepared.bearer.as_ref(), (!reveal).then_some(&self.masker))
+        crate::wire::curl::command(
+            &request,
+            prepared.bearer.as_ref(),
+            (!reveal).then_some(&self.masker),
+        )
     }
 
     /// Waits until every refresh in flight has been saved. Call it before the process exits.

@@ -33,24 +33,18 @@
 //! # }
 //! ```
 
+mod arguments;
 mod client;
 mod clock;
 mod connection;
-mod curl;
-mod delivery;
-mod hints;
-mod http;
+mod functions;
 mod mask;
 mod oauth2;
-mod openapi;
-mod paginate;
 mod prepared;
-mod request;
-mod response;
 mod schema;
 mod task;
-mod token;
-mod transport;
+mod wire;
+mod zendesk;
 
 pub use httptask_data::{Finding, Problem, ProblemKind, ProblemMembers, Severity};
 
@@ -58,11 +52,11 @@ pub use crate::client::Client;
 #[doc(hidden)]
 pub use crate::clock::Clock;
 pub use crate::connection::{Added, Connection, Connections, Grant, Key, Store};
-#[doc(hidden)]
-pub use crate::curl::quote as shell_word;
 pub use crate::mask::Masker;
 pub use crate::prepared::{Exchange, Prepared};
-pub use crate::request::Request;
-pub use crate::response::Response;
 pub use crate::schema::argument_schemas;
 pub use crate::task::{FUNCTIONS, Task, check, random_id};
+#[doc(hidden)]
+pub use crate::wire::curl::quote as shell_word;
+pub use crate::wire::request::Request;
+pub use crate::wire::response::Response;

@@ -8,12 +8,12 @@ use httptask_data::{Node, Problem};
 use secrecy::SecretString;
 use serde_json::{Map, Value};
 
+use crate::arguments::{authentication, uri};
 use crate::client::is_same;
-use crate::http::{authentication, uri};
+use crate::functions::zendesk_token::Issued;
 use crate::prepared::{Purpose, Redirects};
-use crate::request::Headers;
 use crate::task::Context;
-use crate::token::{self, Issued};
+use crate::wire::request::Headers;
 use crate::{Client, Prepared, Request};
 
 const FORM: &str = "application/x-www-form-urlencoded";
@@ -51,12 +51,12 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Policy> {
     let encoding = fields.optional("request").and_then(|node| {
         node.fields()?.optional("encoding")?.choice(&[(FORM, FORM), (JSON, JSON)])
     });
-    let is_zendesk = authority.as_ref().is_some_and(token::is_zendesk);
+    let is_zendesk = authority.as_ref().is_some_and(crate::zendesk::host::is_zendesk);
     let mut parameters = Map::from_iter([("grant_type".to_owned(), "client_credentials".into())]);
     for (key, parameter) in [("scopes", "scope"), ("audiences", "audience")] {
         let Some(list) = fields.optional(key) else { continue };
         let words = if is_zendesk && key == "scopes" {
-            token::scope::words(&list, false)
+            crate::zendesk::scope::words(&list, false)
         } else {
             list.one_or_many().iter().filter_map(Node::text).collect()
         };

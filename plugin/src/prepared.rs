@@ -7,9 +7,10 @@ use httptask_data::{Finding, Problem};
 use serde_json::{Value, json};
 
 use crate::connection::Record;
+use crate::functions::paginate::Paging;
 use crate::oauth2::Policy;
-use crate::paginate::Paging;
-use crate::{Request, Response, hints};
+use crate::zendesk::hints;
+use crate::{Request, Response};
 
 /// A task whose arguments have been checked and turned into a request.
 #[derive(Clone)]

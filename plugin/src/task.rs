@@ -3,8 +3,8 @@ use std::time::Duration;
 use httptask_data::{Finding, Findings, Node, Place, pointer, suggest};
 use serde_json::{Map, Value};
 
+use crate::functions::{http, openapi, paginate, zendesk_token};
 use crate::prepared::Prepared;
-use crate::{http, openapi, paginate, token};
 
 /// The names that a [`Task`] can call.
 pub const FUNCTIONS: &[&str] = &["http", "zendesk-token", "paginate", "openapi"];
@@ -108,7 +108,9 @@ pub(crate) enum Reading {
 pub(crate) fn read(function: &str, arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
     match function {
         "http" => http::read(&mut arguments.fields()?, context).map(Box::new).map(Reading::Ready),
-        "zendesk-token" => token::read(arguments, context).map(Box::new).map(Reading::Ready),
+        "zendesk-token" => {
+            zendesk_token::read(arguments, context).map(Box::new).map(Reading::Ready)
+        }
         "paginate" => paginate::read(arguments, context).map(Box::new).map(Reading::Ready),
         "openapi" => openapi::read(arguments, context).map(Reading::OpenApi),
         _ => arguments.refuse(

@@ -15,8 +15,10 @@ use url::Url;
 pub use self::key::Key;
 pub(crate) use self::record::Record;
 pub use self::store::Store;
+use crate::functions::zendesk_token::Issued;
 use crate::prepared::Purpose;
-use crate::token::{Issued, Subdomain, is_zendesk, scope};
+use crate::zendesk::host::{Subdomain, is_zendesk};
+use crate::zendesk::scope;
 use crate::{Client, Finding, Prepared, Task};
 
 /// The connections in a [`Client`]'s store.

@@ -9,9 +9,10 @@ use serde_json::{Map, Value, json};
 
 use super::Connection;
 use crate::Masker;
-use crate::curl::quote;
+use crate::functions::zendesk_token::Issued;
 use crate::oauth2::usable_part;
-use crate::token::{Issued, Subdomain};
+use crate::wire::curl::quote;
+use crate::zendesk::host::Subdomain;
 
 /// Some clients' tokens expire without the response saying so, unless a lifetime is asked for.
 const DEFAULT_LIFETIME: u64 = 3600;

@@ -14,9 +14,10 @@ use super::record::State;
 use super::store::Lock;
 use super::{Connections, Record};
 use crate::client::is_same;
+use crate::functions::zendesk_token::{self, Issued};
 use crate::prepared::{Purpose, Redirects};
-use crate::token::{self, Issued};
-use crate::{Client, Exchange, Prepared, transport};
+use crate::wire::transport;
+use crate::{Client, Exchange, Prepared};
 
 /// Giving up on a reply, or on saving it, may cost the grant. So both get far longer than others.
 const PATIENCE: Duration = Duration::from_secs(300);
@@ -136,7 +137,7 @@ async fn renew(
 ) -> Result<SecretString, Problem> {
     let body = record.renewal().ok_or_else(|| must_authorize(name, &record))?;
     let prepared = Prepared::new(
-        token::request(&record.subdomain, body),
+        zendesk_token::request(&record.subdomain, body),
         Purpose::Token(None),
         Redirects::Refuse,
     );

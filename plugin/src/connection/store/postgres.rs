@@ -18,7 +18,7 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use url::Url;
 
 use super::{Backend, Held, Outcome};
-use crate::transport::causes;
+use crate::wire::transport::causes;
 
 const SCHEMA_VERSION: i32 = 1;
 const CREATE: &str = "

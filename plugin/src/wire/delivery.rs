@@ -7,7 +7,7 @@ use std::time::Duration;
 use httptask_data::Problem;
 
 use crate::prepared::Redirects;
-use crate::request::DEFAULT_HEADERS;
+use crate::wire::request::DEFAULT_HEADERS;
 use crate::{Client, Request, Response};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);

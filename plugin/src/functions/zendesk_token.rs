@@ -1,8 +1,5 @@
 //! `call: zendesk-token`. A code works once, so every mistake must be found before it is sent.
 
-pub(crate) mod scope;
-mod subdomain;
-
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
@@ -10,11 +7,12 @@ use httptask_data::{Fields, Node};
 use secrecy::SecretString;
 use serde_json::{Map, Value};
 
-pub(crate) use self::subdomain::{Subdomain, is_zendesk};
 use crate::connection::{self, Record};
 use crate::prepared::{Prepared, Purpose, Redirects};
-use crate::request::Headers;
 use crate::task::Context;
+use crate::wire::request::Headers;
+use crate::zendesk::host::Subdomain;
+use crate::zendesk::scope;
 use crate::{Request, Response};
 
 const ACCESS_LIFETIME: RangeInclusive<u64> = 300..=172_800;

@@ -6,9 +6,9 @@ use mime::Mime;
 use serde_json::Value;
 
 use super::uri;
-use crate::request::Headers;
+use crate::wire::request::Headers;
 
-pub(super) fn encode(body: &Node<'_>, headers: &mut Headers) -> Option<Vec<u8>> {
+pub(crate) fn encode(body: &Node<'_>, headers: &mut Headers) -> Option<Vec<u8>> {
     let Some(declared) = headers.get("content-type") else {
         headers.set_default("content-type", "application/json");
         if is_json_text(body.value) {

@@ -8,7 +8,7 @@ use httptask_data::{Problem, ProblemKind};
 use reqwest::{Certificate, Method};
 use url::{Host, Position, Url};
 
-use crate::request::Headers;
+use crate::wire::request::Headers;
 use crate::{Clock, Request, Response};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);

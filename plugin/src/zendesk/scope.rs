@@ -47,7 +47,7 @@ enum Verdict {
 }
 
 /// Reads `scope` as the one space-separated string that Zendesk wants.
-pub(super) fn read(node: &Node<'_>, allow_unknown: bool) -> Option<String> {
+pub(crate) fn read(node: &Node<'_>, allow_unknown: bool) -> Option<String> {
     let scope = words(node, allow_unknown).join(" ");
     if scope.is_empty() {
         return node.refuse("the scope is empty", "write one such as `read`");

@@ -4,7 +4,7 @@ use httptask_data::Problem;
 use serde_json::Value;
 
 use crate::prepared::Purpose;
-use crate::token::is_zendesk;
+use crate::zendesk::host::is_zendesk;
 use crate::{Prepared, Response};
 
 /// What a JSON error says, in one line.

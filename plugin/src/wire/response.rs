@@ -8,7 +8,7 @@ use reqwest::StatusCode;
 use serde_json::{Value, json};
 
 use crate::Masker;
-use crate::request::Headers;
+use crate::wire::request::Headers;
 
 /// A response, decompressed and decoded.
 #[derive(Clone)]

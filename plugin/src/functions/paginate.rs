@@ -6,9 +6,10 @@ use httptask_data::{Node, Problem, suggest};
 use serde_json::Value;
 use url::Url;
 
+use super::http;
 use crate::prepared::{Prepared, Purpose};
 use crate::task::Context;
-use crate::{Client, Exchange, Response, http};
+use crate::{Client, Exchange, Response};
 
 const MAX_PAGES: usize = 10_000;
 const MAX_TOTAL_BYTES: usize = 512 << 20;

@@ -1,18 +1,15 @@
 //! `call: http`: its arguments become a request.
 
-pub(crate) mod authentication;
-mod body;
-pub(crate) mod uri;
-
 use httptask_data::{Fields, Node, suggest};
 use reqwest::header::HeaderName;
 use url::Url;
 
-use self::authentication::Authentication;
 use crate::Request;
+use crate::arguments::authentication::{self, Authentication};
+use crate::arguments::{body, uri};
 use crate::prepared::{Prepared, Purpose, Redirects};
-use crate::request::Headers;
 use crate::task::Context;
+use crate::wire::request::Headers;
 
 const METHODS: [&str; 8] = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "TRACE"];
 

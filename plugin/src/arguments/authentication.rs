@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use httptask_data::Node;
 use serde_json::Value;
 
-use super::header_value;
+use crate::functions::http::header_value;
 use crate::prepared::{Bearer, Prepared};
 use crate::task::Context;
 use crate::{connection, oauth2};

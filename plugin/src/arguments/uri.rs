@@ -6,7 +6,7 @@ use serde_json::Value;
 use url::Url;
 
 use crate::task::Context;
-use crate::token::Subdomain;
+use crate::zendesk::host::Subdomain;
 
 /// All but the unreserved characters of RFC 3986, section 2.3.
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');

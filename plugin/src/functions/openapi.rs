@@ -10,10 +10,11 @@ use serde_json::{Map, Value, json};
 use tokio::sync::{Mutex, OnceCell};
 use url::Url;
 
-use crate::http::{self, authentication, uri};
+use super::http;
+use crate::arguments::{authentication, uri};
 use crate::prepared::{Prepared, Purpose, Redirects};
-use crate::request::Headers;
 use crate::task::Context;
+use crate::wire::request::Headers;
 use crate::{Client, Request, Task};
 
 /// The documents that a run has loaded, by URL or path.
