@@ -80,7 +80,10 @@ impl CatalogueOptions {
             }
             let before = specs.len();
             for found in discovery::files(&[PathBuf::from(&place)], &[".yaml", ".yml", ".json"])? {
-                match Source::read(&found.path).and_then(|source| Spec::parse(source, None)) {
+                match Source::read(&found.path)
+                    .map_err(Error::from)
+                    .and_then(|source| Spec::parse(source, None))
+                {
                     Ok(spec) => specs.push(spec),
                     Err(error) if found.is_named => return Err(error),
                     Err(error) => console.warn(&format!(

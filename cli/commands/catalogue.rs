@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use httptask_plugin::shell_word;
+use httptask_data::shell;
 use httptask_runtime::console::{Console, FAINT, NAME, STRONG, indent, printable};
 use httptask_runtime::error::{Error, FAILED};
 use serde_json::Value;
@@ -159,13 +159,13 @@ impl Add {
         let inputs: String = draft
             .example_input
             .iter()
-            .map(|(name, value)| format!(" -i {name}={}", shell_word(&one_line(value))))
+            .map(|(name, value)| format!(" -i {name}={}", shell::quote(&one_line(value))))
             .collect();
         let how = if draft.is_zendesk { "--mock" } else { "--dry-run" };
         console.out(&format!(
             "Try it: httptask test-request {} --task {} {how}{inputs}",
-            shell_word(&file),
-            shell_word(&name)
+            shell::quote(&file),
+            shell::quote(&name)
         ));
         Ok(())
     }

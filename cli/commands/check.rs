@@ -5,7 +5,7 @@ use httptask_runtime::error::{BAD_USAGE, Error};
 use httptask_runtime::source::Source;
 
 use crate::discovery;
-use crate::testing::{self, Loader};
+use crate::testing::{self, Loader, TestFile};
 
 #[derive(clap::Args)]
 pub(crate) struct Check {
@@ -28,7 +28,7 @@ impl Check {
                 |key: &str| source.as_ref().is_ok_and(|source| source.value.get(key).is_some());
             if discovery::has_ending(&found.path, &testing::ENDINGS) || (has("cases") && !has("do"))
             {
-                loader.test_file(source);
+                TestFile::load(source, &mut loader);
             } else if found.is_named
                 || source.is_err()
                 || ["document", "do", "call"].into_iter().any(has)
@@ -47,7 +47,9 @@ impl Check {
             ));
         }
 
-        loader.complaints.iter().for_each(|complaint| console.report(complaint));
+        for complaint in &loader.complaints {
+            console.report(complaint);
+        }
         let (errors, warnings) = loader.tally();
         let tally = format!(
             "{}: {}, {}",

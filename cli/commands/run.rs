@@ -4,9 +4,8 @@ use httptask_runtime::interrupt;
 use httptask_runtime::job::{Job, JobOptions};
 use httptask_runtime::network::NetworkOptions;
 use httptask_runtime::workflow::Checks;
-use serde_json::Value;
 
-use crate::mock;
+use crate::mock::{self, Supplier};
 use crate::run::{Destination, Progress};
 
 /// What `run` and `test-request` both take.
@@ -43,20 +42,21 @@ impl Setting {
 
 impl Run {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
-        console.with_problem_as_json(
-            self.json,
-            self.output(console).await.map(|output| console.out_result(&output)),
-        )
+        let printed = self.print_output(console).await;
+        console.with_problem_as_json(self.json, printed)
     }
 
-    async fn output(&self, console: &Console) -> Result<Value, Error> {
+    async fn print_output(&self, console: &Console) -> Result<(), Error> {
         let (Job { file, input, secrets }, destination) = self.setting.open(console).await?;
         // The process ends next, and taking a large definition apart first would only cost time.
         let file = std::mem::ManuallyDrop::new(file);
         let (mut host, secrets) = destination.host(&file, secrets)?;
-        host.supplier.and_then(|supplier| supplier.take_note()).inspect(|note| console.note(note));
+        if let Some(note) = host.supplier.and_then(Supplier::take_note) {
+            console.note(&note);
+        }
+
         // Like a missing secret, a missing connection is found before anything has taken effect.
-        if host.supplier.is_none() && !file.source.text.contains("save_as") {
+        if host.supplier.is_none() && !file.may_save_a_connection {
             for name in
                 file.workflow.connections().into_iter().filter(|name| !secrets.contains_key(*name))
             {
@@ -67,6 +67,9 @@ impl Run {
         let work = async {
             file.workflow.run(&host, &input, &secrets).await.map_err(|problem| host.failed(problem))
         };
-        destination.drive(interrupt::guarded(destination.client(), console, work)).await
+        let output =
+            destination.drive(interrupt::guarded(destination.client(), console, work)).await?;
+        console.out_result(&output);
+        Ok(())
     }
 }

@@ -8,7 +8,7 @@ use httptask_runtime::network::NetworkOptions;
 use httptask_runtime::source::Source;
 
 use crate::discovery;
-use crate::testing::{ENDINGS, Loader, Report, Runner};
+use crate::testing::{ENDINGS, Loader, Report, Runner, TestFile};
 
 const CASES_PER_MOCK: usize = 8;
 const MAX_MOCKS: usize = 4;
@@ -37,7 +37,9 @@ impl Test {
         if let Err(error) = &result {
             report.could_not_run(error);
         }
-        self.junit.as_deref().map(|path| report.write_junit(path)).transpose()?;
+        if let Some(path) = &self.junit {
+            report.write_junit(path)?;
+        }
         result?;
         if report.summarize() { Ok(()) } else { Err(Error::Reported(FAILED)) }
     }
@@ -45,11 +47,17 @@ impl Test {
     async fn run_cases(&self, console: &Console, report: &mut Report) -> Result<(), Error> {
         let mut loader = Loader::default();
         let found = discovery::files(&self.paths, &ENDINGS)?;
-        let files: Vec<_> =
-            found.iter().filter_map(|found| loader.test_file(Source::load(&found.path))).collect();
-        loader.complaints.iter().for_each(|complaint| console.report(complaint));
+        let files: Vec<_> = found
+            .iter()
+            .filter_map(|found| TestFile::load(Source::load(&found.path), &mut loader))
+            .collect();
+        for complaint in &loader.complaints {
+            console.report(complaint);
+        }
         if loader.tally().0 > 0 {
-            loader.complaints.iter().for_each(|complaint| report.could_not_run(complaint));
+            for complaint in &loader.complaints {
+                report.could_not_run(complaint);
+            }
             return Err(Error::Reported(BAD_USAGE));
         }
 

@@ -42,7 +42,9 @@ impl TestRequest {
                 destination.try_out(plan, console),
             )
             .await?;
-            outcome.note.iter().for_each(|note| console.note(note));
+            if let Some(note) = &outcome.note {
+                console.note(note);
+            }
             console.report(&Error::Mistakes(file.source.clone(), outcome.warnings.clone()));
             Ok((outcome, Some(destination)))
         };

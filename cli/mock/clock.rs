@@ -10,7 +10,7 @@ use std::task::{Context, Wake, Waker};
 use std::time::{Duration, SystemTime};
 
 use futures_util::future::BoxFuture;
-use httptask_plugin::{Clock, Problem, ProblemKind, Response};
+use httptask_plugin::{Clock, Response};
 use tokio::sync::{Notify, oneshot};
 use zendesk_mock::ZendeskMock;
 
@@ -105,30 +105,12 @@ impl Clock for VirtualClock {
         Box::pin(async move { rung.await.unwrap_or_default() })
     }
 
-    fn round_trip<'a>(
-        &'a self,
-        limit: Duration,
-        trip: BoxFuture<'a, Result<Response, Problem>>,
-    ) -> BoxFuture<'a, Result<Response, Problem>> {
-        Box::pin(async move {
-            let in_flight = RoundTrip::begin(self);
-            let response = trip.await?;
-            drop(in_flight);
-            // The mock answers at once, and says how late the answer is meant to be.
-            let Some(delay) = response
-                .header(zendesk_mock::DELAY_HEADER)
-                .and_then(|delay| delay.parse().ok())
-                .map(Duration::from_millis)
-            else {
-                return Ok(response);
-            };
-            self.sleep(delay.min(limit)).await;
-            if delay > limit {
-                return Err(Problem::new(ProblemKind::Timeout, "The request timed out")
-                    .with_detail(format!("no answer within {limit:?}")));
-            }
-            Ok(response)
-        })
+    fn hold(&self) -> Option<Box<dyn Send + '_>> {
+        Some(Box::new(RoundTrip::begin(self)))
+    }
+
+    fn lateness(&self, response: &Response) -> Option<Duration> {
+        response.header(zendesk_mock::DELAY_HEADER)?.parse().ok().map(Duration::from_millis)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use httptask_plugin::{Client, Grant, Problem, ProblemKind, Store};
+use httptask_plugin::{Client, Clock, Grant, Problem, ProblemKind, Store};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::network::NetworkOptions;
@@ -29,6 +29,10 @@ impl Sandbox {
         let client =
             network.apply(client.only_mapped_hosts().map("*.zendesk.com", &mock.uri())?)?;
         Ok(Self { mock, client, clock })
+    }
+
+    pub(crate) fn clock(&self) -> &dyn Clock {
+        &*self.clock
     }
 
     /// Runs `work` on the virtual clock, and then any refresh that it has left in flight.

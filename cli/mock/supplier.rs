@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use httptask_interpreter::Workflow;
-use httptask_plugin::{Client, Prepared, Problem, Task};
+use httptask_plugin::{Client, GrantType, Prepared, Problem, Task, TokenCall};
 use httptask_runtime::secrets::Secrets;
 use httptask_runtime::workflow::Checks;
 use serde_json::Value;
@@ -39,6 +39,22 @@ pub(crate) struct Supplier {
     registered: RefCell<BTreeSet<String>>,
     /// What has been supplied since this was last taken.
     supplied: RefCell<Vec<String>>,
+}
+
+/// What a grant spends, and so only the mock can issue.
+#[derive(Clone, Copy, PartialEq)]
+enum Credential {
+    Code,
+    RefreshToken,
+}
+
+impl Credential {
+    fn key(self) -> &'static str {
+        match self {
+            Self::Code => "code",
+            Self::RefreshToken => "refresh_token",
+        }
+    }
 }
 
 impl Supplier {
@@ -102,8 +118,10 @@ impl Supplier {
         client: &Client,
         mut task: Task,
     ) -> Result<Prepared, Problem> {
-        if task.function == "zendesk-token" && task.arguments.is_object() {
-            self.supply_grant(client, &mut task).await?;
+        if let Some(call) = TokenCall::of(&task.function, &task.arguments)
+            && task.arguments.is_object()
+        {
+            self.supply_grant(client, &mut task, call.grant_type).await?;
         }
         for policy in task.policies().cloned().collect::<Vec<_>>() {
             if let Some(id) = policy["oauth2"]["client"]["id"].as_str() {
@@ -134,22 +152,34 @@ impl Supplier {
         Ok(prepared)
     }
 
-    async fn supply_grant(&self, client: &Client, task: &mut Task) -> Result<(), Problem> {
+    async fn supply_grant(
+        &self,
+        client: &Client,
+        task: &mut Task,
+        grant: Option<GrantType>,
+    ) -> Result<(), Problem> {
         let written = task.arguments.clone();
-        let grant = written["grant_type"].as_str().unwrap_or_default().trim().to_lowercase();
         let has = |key: &str| written.get(key).is_some();
-        let (needs_secret, needs_verifier, credential) = match grant.as_str() {
-            "authorization_code" => {
-                (has("client_secret") || !has("code_verifier"), has("code_verifier"), Some("code"))
+        let (needs_secret, needs_verifier, credential) = match grant {
+            Some(GrantType::AuthorizationCode) => (
+                has("client_secret") || !has("code_verifier"),
+                has("code_verifier"),
+                Some(Credential::Code),
+            ),
+            Some(GrantType::RefreshToken) => {
+                (has("client_secret"), false, Some(Credential::RefreshToken))
             }
-            "refresh_token" => (has("client_secret"), false, Some("refresh_token")),
             _ => (true, false, None),
         };
         let defaults = [
             ("client_id", true, if needs_secret { CLIENT } else { "demo-public" }),
             ("client_secret", needs_secret, CLIENT_SECRET),
             ("code_verifier", needs_verifier, VERIFIER),
-            ("redirect_uri", credential == Some("code"), "http://localhost:8976/callback"),
+            (
+                "redirect_uri",
+                credential == Some(Credential::Code),
+                "http://localhost:8976/callback",
+            ),
             ("scope", credential.is_none() && written["scopes"].is_null(), SCOPE),
         ];
         let mut supplied = Vec::new();
@@ -159,9 +189,10 @@ impl Supplier {
             task.arguments[key] = value.into();
             supplied.push(key);
         }
-        let credential = credential.filter(|key| self.is_missing(&written[key]));
-        if let Some(key) = credential {
-            task.arguments[key] = "to be issued".into();
+        let credential =
+            credential.filter(|credential| self.is_missing(&written[credential.key()]));
+        if let Some(credential) = credential {
+            task.arguments[credential.key()] = "to be issued".into();
         }
 
         // The request has the values in the form that Zendesk gets them.
@@ -172,15 +203,16 @@ impl Supplier {
         authorization.redirect_uri = text("redirect_uri").map(str::to_owned);
         authorization.code_challenge = text("code_verifier").map(pkce::challenge);
         self.register(&authorization.client_id, text("client_secret"), text("redirect_uri"));
-        if let Some(key) = credential {
+        if let Some(credential) = credential {
             let mock = &self.sandbox.mock;
-            let issued = if key == "code" {
-                mock.authorize(&authorization)
-            } else {
-                mock.issue(&authorization, None).map(|tokens| tokens.refresh_token)
+            let issued = match credential {
+                Credential::Code => mock.authorize(&authorization),
+                Credential::RefreshToken => {
+                    mock.issue(&authorization, None).map(|tokens| tokens.refresh_token)
+                }
             };
-            task.arguments[key] = issued.map_err(refused)?.into();
-            supplied.push(key);
+            task.arguments[credential.key()] = issued.map_err(refused)?.into();
+            supplied.push(credential.key());
         }
         if !supplied.is_empty() {
             self.note(format!("`{}`", supplied.join("`, `")));

@@ -1,4 +1,4 @@
-use httptask_plugin::Client;
+use httptask_plugin::{Client, Clock};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::network::NetworkOptions;
@@ -14,6 +14,10 @@ pub(crate) enum Destination {
     Real(Client),
     Mock(Supplier),
 }
+
+struct RealClock;
+
+impl Clock for RealClock {}
 
 impl Destination {
     pub(crate) async fn open(
@@ -35,13 +39,20 @@ impl Destination {
         }
     }
 
+    fn clock(&self) -> &dyn Clock {
+        match self {
+            Self::Real(_) => &RealClock,
+            Self::Mock(supplier) => supplier.sandbox.clock(),
+        }
+    }
+
     /// The host for a run of `file`, and the secrets to run it with.
     pub(crate) fn host<'a>(
         &'a self,
         file: &'a WorkflowFile,
         mut secrets: Secrets,
     ) -> Result<(LocalHost<'a>, serde_json::Map<String, Value>), Error> {
-        let mut host = LocalHost::new(self.client(), file);
+        let mut host = LocalHost::new(self.client(), self.clock(), file);
         if let Self::Mock(supplier) = self {
             supplier.supply_secrets(&file.workflow, &mut secrets, self.client())?;
             host.supplier = Some(supplier);

@@ -8,7 +8,7 @@ use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use httptask_data::{Finding, Severity};
 use httptask_interpreter::{Call, Event, Host};
-use httptask_plugin::{Client, Prepared, Problem};
+use httptask_plugin::{Client, Clock, Prepared, Problem};
 use httptask_runtime::error::Error;
 use httptask_runtime::job::task_for;
 use httptask_runtime::workflow::WorkflowFile;
@@ -19,6 +19,7 @@ use crate::mock::Supplier;
 
 pub(crate) struct LocalHost<'a> {
     pub(crate) client: Client,
+    clock: &'a dyn Clock,
     file: &'a WorkflowFile,
     pub(crate) supplier: Option<&'a Supplier>,
     /// Without it, nothing is printed.
@@ -28,10 +29,11 @@ pub(crate) struct LocalHost<'a> {
 }
 
 impl<'a> LocalHost<'a> {
-    pub(crate) fn new(client: &Client, file: &'a WorkflowFile) -> Self {
+    pub(crate) fn new(client: &Client, clock: &'a dyn Clock, file: &'a WorkflowFile) -> Self {
         let warned = RefCell::new(file.workflow.warnings().iter().cloned().collect());
         Self {
             client: client.for_run(file.source.folder()),
+            clock,
             file,
             supplier: None,
             progress: None,
@@ -88,7 +90,9 @@ impl Host for LocalHost<'_> {
                 if self.supplier.is_none() && !console.reveal && prepared.is_unsaved_refresh() {
                     warnings.extend(self.unsaved_refresh(reference));
                 }
-                self.supplier.and_then(Supplier::take_note).inspect(|note| console.note(note));
+                if let Some(note) = self.supplier.and_then(Supplier::take_note) {
+                    console.note(&note);
+                }
                 if !warnings.is_empty() {
                     console.report(&Error::Mistakes(self.file.source.clone(), warnings));
                 }
@@ -99,11 +103,11 @@ impl Host for LocalHost<'_> {
     }
 
     async fn sleep(&self, duration: Duration) {
-        self.client.clock().sleep(duration).await;
+        self.clock.sleep(duration).await;
     }
 
     fn now(&self) -> SystemTime {
-        self.client.clock().now()
+        self.clock.now()
     }
 
     fn make_id(&self) -> String {
@@ -135,6 +139,8 @@ impl Host for LocalHost<'_> {
     }
 
     fn observe(&self, event: Event<'_>) {
-        self.progress.iter().for_each(|progress| progress.observe(event));
+        if let Some(progress) = &self.progress {
+            progress.observe(event);
+        }
     }
 }

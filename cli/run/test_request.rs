@@ -57,7 +57,11 @@ impl Destination {
             .workflow
             .excerpt(plan.task)
             .map_err(|finding| Error::Mistakes(source.clone(), vec![finding]))?;
-        let file = WorkflowFile { source, workflow };
+        let file = WorkflowFile {
+            source,
+            workflow,
+            may_save_a_connection: plan.file.may_save_a_connection,
+        };
         let (host, secrets) = self.host(&file, plan.secrets)?;
         let may_lose_a_token = host.supplier.is_none() && !console.reveal;
         let host =

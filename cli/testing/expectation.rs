@@ -5,7 +5,7 @@ use httptask_interpreter::Formula;
 use schemars::JsonSchema;
 use serde_json::Value;
 
-use super::stub::Arrival;
+use super::arrival::{Arrival, same_path};
 
 /// A formula, and where it is written.
 pub(super) struct Placed {
@@ -114,10 +114,6 @@ impl Requests {
             && self.host.as_ref().is_none_or(|host| host.eq_ignore_ascii_case(&arrival.host))
             && body.is_none_or(|body| first_difference(body, Some(&sent()), "").is_none())
     }
-}
-
-pub(super) fn same_path(one: &str, other: &str) -> bool {
-    one.trim_end_matches(".json") == other.trim_end_matches(".json")
 }
 
 /// Where `actual` departs from the subset `expected`, and what stands there in each.

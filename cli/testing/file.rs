@@ -1,20 +1,18 @@
 //! A test file and its cases. The doc comments are what editors show.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use httptask_data::{Findings, Node, pointer, suggest};
+use httptask_data::{Findings, Node};
+use httptask_runtime::error::Error;
 use httptask_runtime::secrets::{self, Secrets};
-use httptask_runtime::source::Source;
-use httptask_runtime::workflow::WorkflowFile;
+use httptask_runtime::source::{Source, Unreadable};
 use schemars::JsonSchema;
-use serde::de::DeserializeOwned;
 use serde_json::Value;
-use serde_path_to_error::Segment;
 use zendesk_mock::Config;
 
-use super::Loader;
+use super::loader::Loader;
+use super::reader::Reader;
 use super::step::{Action, Step};
 
 /// Cases that run a workflow against the mock Zendesk.
@@ -48,27 +46,30 @@ pub(crate) struct Case {
     pub(super) steps: Vec<Step>,
 }
 
-/// What reading a step needs.
-pub(super) struct Reader<'a> {
-    source: &'a Source,
-    findings: &'a Findings,
-    loader: &'a mut Loader,
-    /// `None` if the file names none, and `Some(None)` if the one it names is broken.
-    pub(super) default_workflow: Option<Option<Rc<WorkflowFile>>>,
-    /// What earlier steps of this case have bound with `as`.
-    pub(super) variables: Vec<String>,
-}
-
 pub(crate) fn schema() -> Value {
     schemars::schema_for!(TestFile).to_value()
 }
 
 impl TestFile {
-    pub(super) fn read(
-        source: &Arc<Source>,
-        findings: &Findings,
+    /// Reads it, and leaves the complaints with `loader`.
+    pub(crate) fn load(
+        source: Result<Arc<Source>, Unreadable>,
         loader: &mut Loader,
     ) -> Option<Self> {
+        let source = match source {
+            Ok(source) => source,
+            Err(unreadable) => {
+                loader.complaints.push(unreadable.into());
+                return None;
+            }
+        };
+        let findings = Findings::default();
+        let file = Self::read(&source, &findings, loader);
+        loader.complaints.push(Error::Mistakes(source, findings.take()));
+        file
+    }
+
+    fn read(source: &Arc<Source>, findings: &Findings, loader: &mut Loader) -> Option<Self> {
         let root = findings.root(&source.value);
         if source.value.get("cases").is_none()
             && ["do", "call"].iter().any(|key| source.value.get(key).is_some())
@@ -127,41 +128,5 @@ impl Reader<'_> {
                 .mend("add a `run` step");
         }
         Some(Case { name: name?, steps })
-    }
-
-    pub(super) fn workflow(&mut self, node: &Node<'_>) -> Option<Rc<WorkflowFile>> {
-        let path = self.source.folder().join(node.text()?);
-        if !path.is_file() {
-            return node.refuse(
-                format!("there is no file {}", path.display()),
-                "give the workflow's path, relative to this file",
-            );
-        }
-        self.loader.workflow(&path, || Source::load(&path))
-    }
-
-    /// Reads one of the mock's own types.
-    pub(super) fn deserialize<T: DeserializeOwned>(&self, node: &Node<'_>) -> Option<T> {
-        let error = match serde_path_to_error::deserialize(node.value) {
-            Ok(value) => return Some(value),
-            Err(error) => error,
-        };
-        let at = error.path().iter().fold(node.pointer.clone(), |at, segment| match segment {
-            Segment::Seq { index } => format!("{at}/{index}"),
-            Segment::Map { key } | Segment::Enum { variant: key } => pointer::child(&at, key),
-            Segment::Unknown => at,
-        });
-        let message = error.inner().to_string();
-        let mut finding = self.findings.push(httptask_data::Finding::error(at, &*message));
-        // serde puts the unknown name in backquotes, and then the known ones.
-        let mut names = message.split('`').skip(1).step_by(2);
-        match names.next().filter(|_| message.starts_with("unknown field")) {
-            Some(unknown) => {
-                finding.message = format!("unknown key `{unknown}`");
-                finding.at_key().mend(suggest::one_of(unknown, names))
-            }
-            None => finding.mend("`httptask schema test` describes it"),
-        };
-        None
     }
 }

@@ -1,16 +1,14 @@
-//! Reads test files and the workflows they name, each once, and keeps every complaint.
+//! Reads each workflow once, and keeps every complaint about the files that were read.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use httptask_data::Findings;
 use httptask_runtime::error::Error;
-use httptask_runtime::source::Source;
+use httptask_runtime::source::{Source, Unreadable};
 use httptask_runtime::workflow::{Checks, WorkflowFile};
 
-use super::file::TestFile;
 use crate::discovery;
 
 #[derive(Default)]
@@ -24,22 +22,16 @@ impl Loader {
     pub(crate) fn workflow(
         &mut self,
         path: &Path,
-        load: impl FnOnce() -> Result<Arc<Source>, Error>,
+        load: impl FnOnce() -> Result<Arc<Source>, Unreadable>,
     ) -> Option<Rc<WorkflowFile>> {
         let read = || {
-            let file = load().and_then(|source| WorkflowFile::read(source, Checks::default()));
+            let file = load()
+                .map_err(Error::from)
+                .and_then(|source| WorkflowFile::read(source, Checks::default()));
             self.complaints.push(file.as_ref().map_or_else(Error::clone, WorkflowFile::warnings));
             file.ok().map(Rc::new)
         };
         self.workflows.entry(discovery::identity(path)).or_insert_with(read).clone()
-    }
-
-    pub(crate) fn test_file(&mut self, source: Result<Arc<Source>, Error>) -> Option<TestFile> {
-        let source = source.map_err(|error| self.complaints.push(error)).ok()?;
-        let findings = Findings::default();
-        let file = TestFile::read(&source, &findings, self);
-        self.complaints.push(Error::Mistakes(source, findings.take()));
-        file
     }
 
     /// How many errors and warnings there are.

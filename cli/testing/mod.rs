@@ -1,14 +1,16 @@
 //! Test files: reading them, running their cases against the mock, and reporting.
 
+mod arrival;
 mod expectation;
 mod file;
 mod loader;
+mod reader;
 mod report;
 mod runner;
 mod step;
 mod stub;
 
-pub(crate) use self::file::schema;
+pub(crate) use self::file::{TestFile, schema};
 pub(crate) use self::loader::Loader;
 pub(crate) use self::report::Report;
 pub(crate) use self::runner::Runner;

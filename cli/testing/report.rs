@@ -7,9 +7,9 @@ use httptask_runtime::console::{BAD, Console, FAINT, GOOD, STRONG, indent, plain
 use httptask_runtime::error::Error;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
+use super::arrival::Arrival;
 use super::file::{Case, TestFile};
 use super::runner::Verdict;
-use super::stub::Arrival;
 
 const JOURNAL_LINES: usize = 40;
 

@@ -10,10 +10,11 @@ use httptask_runtime::error::Error;
 use httptask_runtime::network::NetworkOptions;
 use serde_json::{Map, Value, json};
 
+use super::arrival::Arrival;
 use super::expectation::{Placed, Requests, first_difference};
 use super::file::{Case, TestFile};
 use super::step::{Action, Run, Step};
-use super::stub::{Arrival, Stubs};
+use super::stub::Stubs;
 use crate::mock::Sandbox;
 use crate::run::LocalHost;
 
@@ -141,11 +142,9 @@ impl Attempt<'_> {
                 .map_or(Ok(Map::new().into()), |formula| self.evaluate(formula, &Value::Null))
         });
         let mut secrets = self.file.secrets.clone();
-        more_secrets?
-            .as_object()
-            .into_iter()
-            .flatten()
-            .for_each(|(name, value)| secrets.insert(name, value.clone()));
+        for (name, value) in more_secrets?.as_object().into_iter().flatten() {
+            secrets.insert(name, value.clone());
+        }
         // A missing secret is a mistake in the test, never the error that it expects.
         let secrets =
             secrets.for_workflow(&file.workflow, self.client.masker()).map_err(|error| {
@@ -156,7 +155,7 @@ impl Attempt<'_> {
         self.client.masker().learn_from(&input);
 
         self.runs += 1;
-        let mut host = LocalHost::new(&self.client, file);
+        let mut host = LocalHost::new(&self.client, self.runner.sandbox.clock(), file);
         host.run_id = format!("{:032x}", self.runs);
         let result = self.runner.sandbox.drive(file.workflow.run(&host, &input, &secrets)).await;
         let (actual, expected) = match (result, &run.expect.error) {
@@ -194,11 +193,10 @@ impl Attempt<'_> {
             let name = at.split("/expect/").nth(1).unwrap_or_default().replace('/', ".");
             let mut finding =
                 self.mismatch(&at, &format!("`{name}` is not as expected"), expected, found);
-            if at != *pointer {
-                finding
-                    .note
-                    .iter_mut()
-                    .for_each(|note| *note += &format!("\nall of it: {}", self.show(actual)));
+            if at != *pointer
+                && let Some(note) = &mut finding.note
+            {
+                *note += &format!("\nall of it: {}", self.show(actual));
             }
             return Err(finding);
         }

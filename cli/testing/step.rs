@@ -11,7 +11,7 @@ use serde_json::Value;
 use zendesk_mock::{Authorization, Fault};
 
 use super::expectation::{Expectation, Requests};
-use super::file::Reader;
+use super::reader::Reader;
 use super::stub::Stub;
 use crate::pkce;
 

@@ -10,7 +10,7 @@ use url::Url;
 use wiremock::{Match, Request, Respond, ResponseTemplate};
 use zendesk_mock::JournalEntry;
 
-use super::expectation::same_path;
+use super::arrival::{Arrival, same_path};
 
 /// Of the stubs that match a request, the first with `times` left answers, or else the last without `times`.
 #[derive(Clone, JsonSchema)]
@@ -39,18 +39,6 @@ pub(super) struct Stub {
     delay_ms: Option<u64>,
     /// How many requests it answers. By default all.
     times: Option<usize>,
-}
-
-/// A request that reached the mock or a stub.
-#[derive(Clone)]
-pub(super) struct Arrival {
-    pub(super) host: String,
-    pub(super) method: String,
-    pub(super) path: String,
-    pub(super) body: Vec<u8>,
-    pub(super) is_stubbed: bool,
-    pub(super) status: u16,
-    pub(super) reason: Option<String>,
 }
 
 /// It is asked about every request before the mock is, and so keeps the record of them all.

@@ -10,7 +10,7 @@ pub struct Finding {
     pub severity: Severity,
     /// The JSON pointer of the value at fault.
     pub pointer: String,
-    #[doc(hidden)]
+    /// What to underline there.
     pub place: Place,
     /// What is wrong.
     pub message: String,
@@ -59,8 +59,11 @@ impl Finding {
         }
     }
 
-    #[doc(hidden)]
-    pub fn placed(place: Place, message: impl Into<String>, mend: impl Into<String>) -> Self {
+    pub(crate) fn placed(
+        place: Place,
+        message: impl Into<String>,
+        mend: impl Into<String>,
+    ) -> Self {
         Self { place, mend: Some(mend.into()), ..Self::error("", message) }
     }
 
@@ -76,7 +79,7 @@ impl Finding {
         self
     }
 
-    #[doc(hidden)]
+    /// Blames the key, and not its value.
     pub fn at_key(&mut self) -> &mut Self {
         self.place = Place::Key;
         self

@@ -11,10 +11,11 @@ mod node;
 pub mod openapi;
 pub mod pointer;
 mod problem;
+pub mod shell;
 pub mod suggest;
 pub mod text;
 pub mod yaml;
 
 pub use finding::{Finding, Place, Severity};
 pub use node::{Fields, Findings, Node, kind_of};
-pub use problem::{Problem, ProblemKind, ProblemMembers};
+pub use problem::{LONGEST_RETRY_AFTER, Problem, ProblemKind, ProblemMembers};

@@ -7,6 +7,9 @@ use serde_json::Value;
 
 use crate::Finding;
 
+/// The longest `Retry-After` that is waited out.
+pub const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(300);
+
 /// Why a task failed: the specification's problem object (RFC 9457).
 ///
 /// Its members are reached as fields: `problem.status`, `problem.response`.
@@ -70,10 +73,6 @@ pub enum ProblemKind {
 }
 
 impl Problem {
-    /// The longest `Retry-After` that is waited out.
-    #[doc(hidden)]
-    pub const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(300);
-
     /// A problem of a standard kind, with that kind's default status.
     pub fn new(kind: ProblemKind, title: impl Into<String>) -> Self {
         let (name, status) = match kind {

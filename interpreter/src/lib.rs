@@ -31,7 +31,7 @@ mod jq;
 mod run;
 mod standalone;
 
-pub use httptask_data::{Finding, Problem, ProblemKind, ProblemMembers, Severity};
+pub use httptask_data::{Finding, Place, Problem, ProblemKind, ProblemMembers, Severity};
 
 pub use crate::definition::{Functions, Workflow};
 pub use crate::host::{Call, Event, Host};

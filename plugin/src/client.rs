@@ -1,52 +1,31 @@
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
-use httptask_data::{Findings, Problem};
-use secrecy::{ExposeSecret, SecretString};
+use httptask_data::Problem;
 use serde_json::Value;
-use tokio::sync::RwLock;
 
-use crate::clock::SystemClock;
-use crate::functions::openapi;
-use crate::prepared::{Bearer, Purpose};
-use crate::task::{self, Context, Reading};
-use crate::wire::transport::Transport;
-use crate::{Clock, Connections, Exchange, Masker, Prepared, Request, Store, Task, oauth2};
-
-type Listener = Arc<dyn Fn(&str) + Send + Sync>;
+use crate::clock::Clock;
+use crate::connection::{Connections, Store};
+use crate::functions;
+use crate::mask::Masker;
+use crate::prepared::Prepared;
+use crate::sender::{Bearer, RunState, Sender};
+use crate::task::Task;
+use crate::wire::curl;
+use crate::wire::delivery::Exchange;
+use crate::wire::request::Request;
 
 /// Performs tasks. Clones are cheap, and share their sockets and tokens. It needs a Tokio runtime.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Client {
-    pub(crate) transport: Transport,
-    pub(crate) clock: Arc<dyn Clock>,
-    pub(crate) masker: Masker,
-    pub(crate) store: Option<Store>,
-    pub(crate) folder: PathBuf,
-    pub(crate) tokens: Arc<oauth2::Cache>,
-    pub(crate) documents: Arc<openapi::Cache>,
-    pub(crate) on_wait: Option<Listener>,
-    pub(crate) has_sent: Arc<AtomicBool>,
-    /// Held for reading while a grant is being spent and saved.
-    pub(crate) unsaved: Arc<RwLock<()>>,
+    sender: Sender,
 }
 
 impl Client {
     /// A client that trusts the system's roots, honours `HTTPS_PROXY` and `NO_PROXY`, and has no store.
     pub fn new() -> Self {
-        Self {
-            transport: Transport::default(),
-            clock: Arc::new(SystemClock),
-            masker: Masker::default(),
-            store: None,
-            folder: PathBuf::new(),
-            tokens: Arc::default(),
-            documents: Arc::default(),
-            on_wait: None,
-            has_sent: Arc::default(),
-            unsaved: Arc::default(),
-        }
+        Self::default()
     }
 
     /// Sends what is meant for `host`, which may start with `*.`, to `origin`.
@@ -55,13 +34,13 @@ impl Client {
     ///
     /// Either is malformed.
     pub fn map(mut self, host: &str, origin: &str) -> Result<Self, Problem> {
-        self.transport.map(host, origin).map(|()| self)
+        self.sender.courier.transport.map(host, origin).map(|()| self)
     }
 
     /// Refuses every host that is not [mapped](Self::map).
     #[must_use]
     pub fn only_mapped_hosts(mut self) -> Self {
-        self.transport.only_mapped_hosts = true;
+        self.sender.courier.transport.only_mapped_hosts = true;
         self
     }
 
@@ -71,71 +50,65 @@ impl Client {
     ///
     /// It holds no certificate.
     pub fn trust(mut self, pem: &[u8]) -> Result<Self, Problem> {
-        self.transport.trust(pem).map(|()| self)
+        self.sender.courier.transport.trust(pem).map(|()| self)
     }
 
     /// Keeps connections in `store`.
     #[must_use]
-    pub fn with_store(self, store: Store) -> Self {
-        Self { store: Some(store), ..self }
+    pub fn with_store(mut self, store: Store) -> Self {
+        self.sender.keeper.store = Some(store);
+        self
     }
 
     /// Tells `masker` of every credential that it sends or receives.
     #[must_use]
-    pub fn with_masker(self, masker: Masker) -> Self {
-        Self { masker, ..self }
+    pub fn with_masker(mut self, masker: Masker) -> Self {
+        self.sender.courier.masker = masker;
+        self
     }
 
     #[doc(hidden)]
     #[must_use]
-    pub fn with_clock(self, clock: Arc<dyn Clock>) -> Self {
-        Self { clock, ..self }
+    pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
+        self.sender.courier.clock = clock;
+        self
     }
 
     /// Gives `tell` a sentence before each wait for a `Retry-After`.
-    #[doc(hidden)]
     #[must_use]
-    pub fn on_wait(self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { on_wait: Some(Arc::new(tell)), ..self }
+    pub fn on_wait(mut self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.sender.courier.on_wait = Some(Arc::new(tell));
+        self
     }
 
-    /// A client for a run of the file in `folder`. It has sent nothing, and holds no inline token.
-    #[doc(hidden)]
+    /// A client for one run of a workflow, whose API descriptions are relative to `folder`. It has
+    /// sent nothing, and holds no description and no token of an inline policy.
     #[must_use]
-    pub fn for_run(&self, folder: PathBuf) -> Self {
-        Self {
-            folder,
-            tokens: Arc::default(),
-            documents: Arc::default(),
-            has_sent: Arc::default(),
-            ..self.clone()
-        }
+    pub fn for_run(&self, folder: impl Into<PathBuf>) -> Self {
+        let mut sender = self.sender.clone();
+        sender.run = Arc::new(RunState { folder: folder.into(), ..RunState::default() });
+        sender.courier.has_sent = Arc::default();
+        Self { sender }
     }
 
-    #[doc(hidden)]
+    /// Whether a request of this client or its clones may have left.
     pub fn has_sent(&self) -> bool {
-        self.has_sent.load(Ordering::Relaxed)
+        self.sender.courier.has_sent.load(Ordering::Relaxed)
     }
 
-    #[doc(hidden)]
-    pub fn clock(&self) -> &dyn Clock {
-        &*self.clock
-    }
-
-    /// Where `url` is sent, if it is mapped.
-    #[doc(hidden)]
-    pub fn mapped(&self, url: &url::Url) -> Option<url::Url> {
-        self.transport.mapped(url)
+    /// `request` as it goes out: to the origin that its host is [mapped](Self::map) to, if any.
+    pub fn address(&self, request: &Request) -> Request {
+        self.sender.courier.transport.address(request)
     }
 
     /// Knows every credential that this client has sent or received.
     pub fn masker(&self) -> &Masker {
-        &self.masker
+        &self.sender.courier.masker
     }
 
     /// The stored connections.
     pub fn connections(&self) -> Connections<'_> {
-        Connections::new(self)
+        self.sender.connections()
     }
 
     /// Prepares and performs a task, and returns its output.
@@ -153,30 +126,34 @@ impl Client {
     ///
     /// Wrong arguments, listed in the problem's `findings`.
     pub async fn prepare(&self, task: &Task) -> Result<Prepared, Problem> {
-        self.masker.learn_from(&task.arguments);
-        task.secrets.values().for_each(|secret| self.masker.learn_all(secret));
-        let (reading, warnings) = {
-            let findings = Findings::default();
-            findings.conclude(task::read(
-                &task.function,
-                &findings.root(&task.arguments),
-                Context::of(task),
-            ))?
-        };
-        let mut prepared = match reading {
-            Reading::Ready(prepared) => *prepared,
-            Reading::OpenApi(source) => self.prepare_operation(task, source).await?,
-        };
-        prepared.warnings.extend(warnings);
-        prepared.timeout = task.timeout;
-        if let Some(Bearer::Connection { name, otherwise }) = &prepared.bearer
-            && !self.connections().serves(name, &prepared.request.url, otherwise.is_some()).await?
+        self.masker().learn_from(&task.arguments);
+        for secret in task.secrets.values() {
+            self.masker().learn_all(secret);
+        }
+
+        let mut prepared = functions::prepare(task, &self.sender).await?;
+        let order = &mut prepared.order;
+        order.terms.timeout = task.timeout;
+        if let Some(Bearer::Connection { name, otherwise }) = &order.bearer
+            && !self.connections().serves(name, &order.request.url, otherwise.is_some()).await?
             && let Some(secret) = otherwise
         {
-            prepared.bearer = Some(Bearer::clone(secret));
+            order.bearer = Some(Bearer::clone(secret));
         }
-        prepared.request.teach(&self.masker);
+        order.request.teach(self.masker());
         Ok(prepared)
+    }
+
+    /// Finds out, without sending anything, whether a token task's `save_as` could be carried out.
+    ///
+    /// # Errors
+    ///
+    /// The store cannot be written, or holds another grant of that name.
+    pub async fn probe(&self, prepared: &Prepared) -> Result<(), Problem> {
+        match prepared.purpose.saves() {
+            Some((name, record)) => self.connections().probe(name, record).await,
+            None => Ok(()),
+        }
     }
 
     /// Sends a prepared task, all its pages if it has any, and returns its output.
@@ -185,12 +162,7 @@ impl Client {
     ///
     /// No response, or one that is not a success.
     pub async fn perform(&self, prepared: &Prepared) -> Result<Value, Problem> {
-        if let Purpose::Pages(paging) = &prepared.purpose {
-            return self.collect_pages(prepared, paging).await;
-        }
-        let Exchange { response, .. } = self.send(prepared).await?;
-        prepared.judge(&response)?;
-        Ok(prepared.output(response))
+        prepared.purpose.perform(&prepared.order, &self.sender).await
     }
 
     /// Sends a prepared task's request, and returns the response whatever its status.
@@ -199,73 +171,32 @@ impl Client {
     ///
     /// No response arrived, or no token could be had for the request.
     pub async fn send(&self, prepared: &Prepared) -> Result<Exchange, Problem> {
-        if let Purpose::Token(Some((name, record))) = &prepared.purpose {
-            return self.connections().save_exchange(name, record, prepared).await;
-        }
-        let mut rejected = None;
-        loop {
-            let mut request = prepared.request.clone();
-            let token = match &prepared.bearer {
-                None => None,
-                Some(Bearer::Fixed(token)) => Some(token.clone()),
-                Some(Bearer::Inline(policy)) => {
-                    Some(self.inline_token(policy, rejected.as_ref()).await?)
-                }
-                Some(Bearer::Connection { name, .. }) => Some(
-                    self.connections()
-                        .token_for(name, Some(&request.url), rejected.as_ref())
-                        .await?,
-                ),
-            };
-            if let Some(token) = &token {
-                request
-                    .headers
-                    .set_default("authorization", &format!("Bearer {}", token.expose_secret()));
-            }
-            let response = self.deliver(&request, prepared.redirects, prepared.timeout).await?;
-            let is_renewable =
-                matches!(prepared.bearer, Some(Bearer::Inline(_) | Bearer::Connection { .. }));
-            // After a redirect, the first request was accepted and may have taken effect.
-            if response.status != 401
-                || response.follows_a_redirect
-                || !is_renewable
-                || rejected.is_some()
-            {
-                return Ok(Exchange { request, response });
-            }
-            rejected = token;
-        }
+        prepared.purpose.send(&prepared.order, &self.sender).await
     }
 
     /// A curl command for POSIX shells that delivers the same request. Unless `reveal` is set,
     /// secrets are masked in it.
     pub fn curl(&self, prepared: &Prepared, reveal: bool) -> String {
-        let request: Request = self.transport.address(&prepared.request);
-        crate::wire::curl::command(
-            &request,
-            prepared.bearer.as_ref(),
-            (!reveal).then_some(&self.masker),
-        )
+        let request = self.address(prepared.request());
+        let (request, token) = match &prepared.order.bearer {
+            None => (request, None),
+            Some(Bearer::Fixed(token)) => (request.bearing(token), None),
+            Some(Bearer::Inline(_)) => (request, Some("$ACCESS_TOKEN".to_owned())),
+            Some(Bearer::Connection { name, .. }) => {
+                (request, Some(format!("$(httptask connection token {name})")))
+            }
+        };
+        curl::command(&request, token.as_deref(), (!reveal).then_some(self.masker()))
     }
 
     /// Waits until every refresh in flight has been saved. Call it before the process exits.
     pub async fn settle(&self) {
-        drop(self.unsaved.write().await);
-    }
-}
-
-impl Default for Client {
-    fn default() -> Self {
-        Self::new()
+        self.sender.keeper.settle().await;
     }
 }
 
 impl std::fmt::Debug for Client {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Client").field("store", &self.store).finish_non_exhaustive()
+        f.debug_struct("Client").field("store", &self.sender.keeper.store).finish_non_exhaustive()
     }
-}
-
-pub(crate) fn is_same(token: &SecretString, other: Option<&SecretString>) -> bool {
-    other.is_some_and(|other| other.expose_secret() == token.expose_secret())
 }

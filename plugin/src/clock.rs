@@ -2,7 +2,7 @@ use std::time::{Duration, SystemTime};
 
 use futures_util::future::BoxFuture;
 
-use crate::{Problem, Response};
+use crate::wire::response::Response;
 
 /// Time as a client sees it. Tests put a virtual one in its place.
 pub trait Clock: Send + Sync {
@@ -16,13 +16,14 @@ pub trait Clock: Send + Sync {
         Box::pin(tokio::time::sleep(duration))
     }
 
-    /// Wraps one round trip, which gives up by itself after `limit` of real time.
-    fn round_trip<'a>(
-        &'a self,
-        _limit: Duration,
-        trip: BoxFuture<'a, Result<Response, Problem>>,
-    ) -> BoxFuture<'a, Result<Response, Problem>> {
-        trip
+    /// Called before each round trip. Virtual time stands still until what it gives is dropped.
+    fn hold(&self) -> Option<Box<dyn Send + '_>> {
+        None
+    }
+
+    /// How late a response that came at once is meant to be.
+    fn lateness(&self, _response: &Response) -> Option<Duration> {
+        None
     }
 }
 

@@ -41,22 +41,23 @@ mod functions;
 mod mask;
 mod oauth2;
 mod prepared;
-mod schema;
+mod sender;
 mod task;
+mod verdict;
 mod wire;
 mod zendesk;
 
-pub use httptask_data::{Finding, Problem, ProblemKind, ProblemMembers, Severity};
+pub use httptask_data::{Finding, Place, Problem, ProblemKind, ProblemMembers, Severity};
 
 pub use crate::client::Client;
 #[doc(hidden)]
 pub use crate::clock::Clock;
 pub use crate::connection::{Added, Connection, Connections, Grant, Key, Store};
+pub use crate::functions::{FUNCTIONS, TokenCall, argument_schemas, check};
 pub use crate::mask::Masker;
-pub use crate::prepared::{Exchange, Prepared};
-pub use crate::schema::argument_schemas;
-pub use crate::task::{FUNCTIONS, Task, check, random_id};
-#[doc(hidden)]
-pub use crate::wire::curl::quote as shell_word;
+pub use crate::prepared::Prepared;
+pub use crate::task::Task;
+pub use crate::wire::delivery::Exchange;
 pub use crate::wire::request::Request;
 pub use crate::wire::response::Response;
+pub use crate::zendesk::token::GrantType;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use httptask_data::{Finding, Problem, ProblemKind};
 
-use crate::source::Source;
+use crate::source::{Source, Unreadable};
 
 /// A request, a run or a test failed.
 pub const FAILED: u8 = 1;
@@ -74,5 +74,11 @@ impl Error {
 impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
         Self::Problem { problem, source: None, has_sent: false }
+    }
+}
+
+impl From<Unreadable> for Error {
+    fn from(Unreadable(source, finding): Unreadable) -> Self {
+        Self::Mistakes(source, vec![*finding])
     }
 }

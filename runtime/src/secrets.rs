@@ -100,7 +100,9 @@ impl Secrets {
                 .map(String::as_str)
                 .chain(workflow.connections()),
         );
-        secrets.values().for_each(|secret| masker.learn_all(secret));
+        for secret in secrets.values() {
+            masker.learn_all(secret);
+        }
         secrets
     }
 

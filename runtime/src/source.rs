@@ -8,8 +8,6 @@ use httptask_data::yaml::{self, Spans};
 use httptask_data::{Finding, text};
 use serde_json::Value;
 
-use crate::error::Error;
-
 /// A file, as text and as a value.
 #[derive(Default)]
 pub struct Source {
@@ -26,20 +24,23 @@ pub struct Source {
     spans: OnceLock<Spans>,
 }
 
+/// A file that could not be read or parsed, and why.
+pub struct Unreadable(pub Arc<Source>, pub Box<Finding>);
+
 impl Source {
     /// Reads a YAML or JSON file. `-` is the standard input.
-    pub fn load(path: &Path) -> Result<Arc<Self>, Error> {
+    pub fn load(path: &Path) -> Result<Arc<Self>, Unreadable> {
         Self::read(path)?.parse()
     }
 
     /// Reads a file's text, and leaves it unparsed.
-    pub fn read(path: &Path) -> Result<Self, Error> {
+    pub fn read(path: &Path) -> Result<Self, Unreadable> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
         let source = Self { name, path: path.to_owned(), ..Self::default() };
         match if is_stdin { text::read(std::io::stdin()) } else { text::read_file(path) } {
             Ok(text) => Ok(Self { text, ..source }),
-            Err(finding) => Err(Error::Mistakes(source.into(), vec![finding])),
+            Err(finding) => Err(Unreadable(source.into(), finding.into())),
         }
     }
 
@@ -49,7 +50,7 @@ impl Source {
     }
 
     /// Parses it as YAML, or as JSON if its name says so.
-    pub fn parse(self) -> Result<Arc<Self>, Error> {
+    pub fn parse(self) -> Result<Arc<Self>, Unreadable> {
         let is_json = self.name.to_lowercase().ends_with(".json");
         self.parse_with(if is_json { yaml::parse_json } else { yaml::parse })
     }
@@ -57,10 +58,10 @@ impl Source {
     pub(crate) fn parse_with(
         mut self,
         parse: impl FnOnce(&str) -> Result<Value, Finding>,
-    ) -> Result<Arc<Self>, Error> {
+    ) -> Result<Arc<Self>, Unreadable> {
         match parse(&self.text) {
             Ok(value) => self.value = value,
-            Err(finding) => return Err(Error::Mistakes(self.into(), vec![finding])),
+            Err(finding) => return Err(Unreadable(self.into(), finding.into())),
         }
         Ok(self.into())
     }

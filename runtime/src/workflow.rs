@@ -1,16 +1,18 @@
 //! A workflow file, checked against the plugin's functions.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use httptask_data::{Finding, Problem};
 use httptask_interpreter::{Functions, Workflow};
+use httptask_plugin::TokenCall;
 use serde_json::Value;
 
 use crate::console::Console;
 use crate::error::Error;
 use crate::source::Source;
 
-/// The plugin, as the interpreter's checks see it.
+/// How a workflow's calls are checked.
 #[derive(Clone, Copy, Default)]
 pub struct Checks {
     /// The parameters of a token task that will be supplied, so that it is no mistake to leave them out.
@@ -24,17 +26,27 @@ pub struct WorkflowFile {
     pub source: Arc<Source>,
     /// What it defines.
     pub workflow: Workflow,
+    /// Whether one of its tasks may store a connection that a later one uses.
+    pub may_save_a_connection: bool,
 }
 
-impl Functions for Checks {
+/// Checks each call, and notes what the calls do.
+struct Checker {
+    checks: Checks,
+    may_save_a_connection: Cell<bool>,
+}
+
+impl Functions for Checker {
     fn names(&self) -> &[&str] {
         httptask_plugin::FUNCTIONS
     }
 
     fn check(&self, function: &str, arguments: &Value, deferred: &[String]) -> Vec<Finding> {
         let mut findings = httptask_plugin::check(function, arguments, deferred);
-        if function == "zendesk-token" {
-            let is_supplied = |key: &str| self.supplied.contains(&key) && arguments[key].is_null();
+        if let Some(call) = TokenCall::of(function, arguments) {
+            self.may_save_a_connection.update(|before| before || call.may_save);
+            let is_supplied =
+                |key: &str| self.checks.supplied.contains(&key) && arguments[key].is_null();
             findings.retain(|finding| !is_supplied(finding.pointer.trim_start_matches('/')));
         }
         findings
@@ -50,8 +62,14 @@ impl WorkflowFile {
                 "Run it with `httptask test`.",
             ));
         }
-        match Workflow::read(&source.value, &checks) {
-            Ok(workflow) => Ok(Self { source, workflow }),
+
+        let checker = Checker { checks, may_save_a_connection: Cell::new(false) };
+        match Workflow::read(&source.value, &checker) {
+            Ok(workflow) => Ok(Self {
+                source,
+                workflow,
+                may_save_a_connection: checker.may_save_a_connection.get(),
+            }),
             Err(findings) => Err(Error::Mistakes(source, findings)),
         }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use httptask_data::LONGEST_RETRY_AFTER;
 use httptask_interpreter::Call;
 use httptask_plugin::{Client, Masker, Prepared, Problem, ProblemKind, Task};
 use httptask_runtime::secrets::Secrets;
@@ -121,9 +122,7 @@ impl Activities {
         .type_name("httptask.Problem".to_owned())
         .non_retryable(!(is_repeatable && may_pass))
         .maybe_next_retry_delay(
-            problem
-                .retry_after
-                .map(|wait| Duration::from_secs(wait).min(Problem::LONGEST_RETRY_AFTER)),
+            problem.retry_after.map(|wait| Duration::from_secs(wait).min(LONGEST_RETRY_AFTER)),
         )
         .details(details);
         Err(ActivityError::application(failure.build()))
@@ -227,10 +226,18 @@ fn secrets_in(value: &Value, masker: &Masker, found: &mut Vec<String>) {
     match value {
         Value::String(text) => search(text),
         Value::Number(number) => search(&number.to_string()),
-        Value::Array(items) => items.iter().for_each(|item| secrets_in(item, masker, found)),
+        Value::Array(items) => {
+            for item in items {
+                secrets_in(item, masker, found);
+            }
+        }
         Value::Object(map) => {
-            map.keys().for_each(|key| search(key));
-            map.values().for_each(|member| secrets_in(member, masker, found));
+            for key in map.keys() {
+                search(key);
+            }
+            for member in map.values() {
+                secrets_in(member, masker, found);
+            }
         }
         Value::Null | Value::Bool(_) => {}
     }

@@ -74,7 +74,9 @@ impl Submit {
         if outcome.has_unsaved_refresh && !self.reveal {
             console.warn("a refresh destroyed the old refresh token, and the new one was not saved; give its task `save_as`");
         }
-        outcome.secrets.iter().for_each(|secret| console.masker.learn(secret));
+        for secret in &outcome.secrets {
+            console.masker.learn(secret);
+        }
         outcome
             .result
             .map(|output| console.out_result(&output))

@@ -107,7 +107,9 @@ impl TemporalHost<'_> {
                     .with_detail(cause.to_string())
             })?);
         }
-        secrets.values().for_each(|secret| self.masker.learn_all(secret));
+        for secret in secrets.values() {
+            self.masker.learn_all(secret);
+        }
         workflow.run(self, &input, &secrets).await
     }
 }
@@ -125,7 +127,9 @@ impl Host for TemporalHost<'_> {
         let Outcome { result, has_sent, secrets, has_unsaved_refresh } = outcome
             .unwrap_or_else(|_| Outcome::new(Err(interrupted()), true, &self.masker, "The error"));
         self.has_unsaved_refresh.update(|before| before || has_unsaved_refresh);
-        secrets.iter().for_each(|secret| self.masker.learn(secret));
+        for secret in &secrets {
+            self.masker.learn(secret);
+        }
         self.has_sent.update(|before| before || has_sent);
         result
     }

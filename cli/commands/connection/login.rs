@@ -60,11 +60,14 @@ impl Login {
         // Every mistake is found before the user is sent to the browser.
         let mut exchange = Task::new("zendesk-token", arguments);
         let prepared = client.prepare(&exchange).await?;
-        prepared.warnings().iter().for_each(|warning| console.warn(&warning.to_string()));
-        client.connections().probe(&prepared).await?;
+        for warning in prepared.warnings() {
+            console.warn(&warning.to_string());
+        }
+        client.probe(&prepared).await?;
 
         let request = prepared.request().to_json();
-        let mut url = Url::parse(prepared.request().uri()).expect("a prepared request has a URL");
+        let mut url = Url::parse(client.address(prepared.request()).uri())
+            .expect("a prepared request has a URL");
         url.set_path("/oauth/authorizations/new");
         url.query_pairs_mut()
             .append_pair("response_type", "code")
@@ -77,7 +80,6 @@ impl Login {
                 ("code_challenge", &pkce::challenge(&verifier)),
                 ("code_challenge_method", "S256"),
             ]);
-        let url = client.mapped(&url).unwrap_or(url);
 
         exchange.arguments["code"] =
             code_in(&self.await_redirect(&url, &redirect, &state, console).await?)?.into();

@@ -113,18 +113,12 @@ impl Action {
             Self::List { json } => list(client, console, json).await?,
             // Printing it is what was asked for.
             Self::Token { name } => console.out_verbatim(&connections.access_token(&name).await?),
-            Self::Refresh { name } => connections
-                .refresh(&name)
-                .await
-                .map(|()| console.err(&format!("Refreshed `{name}`.")))?,
+            Self::Refresh { name } => { connections.refresh(&name).await?; console.err(&format!("Refreshed `{name}`.")); }
             Self::Revoke { name, forget: false } => match connections.revoke(&name).await? {
                 true => console.err(&format!("Revoked and removed `{name}`.")),
                 false => console.warn(&format!("removed `{name}`, but had no live token to revoke it with; if the client still has tokens in Admin Center, revoke them there")),
             },
-            Self::Revoke { name, forget: true } => connections
-                .forget(&name)
-                .await
-                .map(|()| console.err(&format!("Removed `{name}`. Its grant was not revoked.")))?,
+            Self::Revoke { name, forget: true } => { connections.forget(&name).await?; console.err(&format!("Removed `{name}`. Its grant was not revoked.")); }
         }
         Ok(())
     }
@@ -148,7 +142,9 @@ async fn add(
     grant.allow_unknown_scopes = account.allow_unknown_scopes;
     match client.connections().add(name, &grant, force).await? {
         Added::Stored(warnings) => {
-            warnings.iter().for_each(|warning| console.warn(&warning.to_string()));
+            for warning in &warnings {
+                console.warn(&warning.to_string());
+            }
             let kind = if grant.refresh_token.is_some() {
                 "a refresh token"
             } else {
@@ -215,6 +211,8 @@ async fn list(client: &Client, console: &Console, as_json: bool) -> Result<(), E
         console.note("there are no connections; `httptask connection login` makes one");
     }
     let last = unreadable.pop();
-    unreadable.into_iter().for_each(|problem| console.report(&problem.into()));
+    for problem in unreadable {
+        console.report(&problem.into());
+    }
     last.map_or(Ok(()), |problem| Err(problem.into()))
 }

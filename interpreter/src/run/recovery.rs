@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
-use httptask_data::Problem;
+use httptask_data::{LONGEST_RETRY_AFTER, Problem};
 
 use super::Outcome;
 use super::scope::Frame;
@@ -108,7 +108,7 @@ impl<'a, H: Host> Frame<'a, H> {
             return Ok(None);
         }
         let mut delay = match problem.retry_after.map(Duration::from_secs) {
-            Some(asked) if asked > Problem::LONGEST_RETRY_AFTER => return Ok(None),
+            Some(asked) if asked > LONGEST_RETRY_AFTER => return Ok(None),
             Some(asked) => asked,
             None => retry.backoff.apply(
                 self.optional_duration(retry.delay.as_ref(), input)?.unwrap_or_default(),

@@ -1,13 +1,12 @@
 //! Authentication policies.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use httptask_data::Node;
 use serde_json::Value;
 
-use crate::functions::http::header_value;
-use crate::prepared::{Bearer, Prepared};
-use crate::task::Context;
-use crate::{connection, oauth2};
+use super::schema::{self, Keys};
+use super::{Context, header, oauth2};
+use crate::connection;
+use crate::sender::{Bearer, Order};
 
 pub(crate) enum Authentication {
     /// The value of `Authorization`.
@@ -16,10 +15,10 @@ pub(crate) enum Authentication {
 }
 
 impl Authentication {
-    pub(crate) fn apply(self, prepared: &mut Prepared) {
+    pub(crate) fn apply(self, order: &mut Order) {
         match self {
-            Self::Header(value) => prepared.request.headers.set_default("authorization", &value),
-            Self::Bearer(bearer) => prepared.bearer = Some(bearer),
+            Self::Header(value) => order.request.headers.set_default("authorization", &value),
+            Self::Bearer(bearer) => order.bearer = Some(bearer),
         }
     }
 }
@@ -77,7 +76,7 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authenticati
             Value::Object(_) => {
                 oauth2::read(&secret, context).map(|policy| Bearer::Inline(policy.into()))
             }
-            _ => header_value(&secret).map(|token| Bearer::Fixed(token.into())),
+            _ => header::read_value(&secret).map(|token| Bearer::Fixed(token.into())),
         });
         return Some(Authentication::Bearer(Bearer::Connection {
             name: connection::read_name(&named)?,
@@ -88,7 +87,9 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authenticati
         Some(secret) if secret.value.is_object() => written_out(scheme, &secret, context),
         Some(secret) if *scheme == "bearer" => bearer(&secret),
         Some(secret) => match secret.text()?.split_once(':') {
-            Some((username, password)) => Some(Authentication::Header(basic(username, password))),
+            Some((username, password)) => {
+                Some(Authentication::Header(header::basic(username, password)))
+            }
             None => secret.refuse(
                 format!("the secret `{name}` holds no user name and password"),
                 "make it `username:password`, or a map with those two keys",
@@ -100,6 +101,15 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authenticati
             "set it in the environment or in a secrets file",
         ),
     }
+}
+
+pub(crate) fn schema() -> Value {
+    Keys::default()
+.optional("use", schema::text(), "A policy under `use.authentications`.")
+.optional("bearer", schema::map(), "`token`, or `use` with the name of a secret.")
+.optional("basic", schema::map(), "`username` and `password`, or `use` with the name of a secret.")
+.optional("oauth2", schema::map(), "`use` with the name of a stored connection; or `authority`, `grant: client_credentials` and `client`.")
+.into()
 }
 
 fn written_out(scheme: &str, policy: &Node<'_>, context: Context<'_>) -> Option<Authentication> {
@@ -115,7 +125,7 @@ fn written_out(scheme: &str, policy: &Node<'_>, context: Context<'_>) -> Option<
                     "put what follows it in `password`",
                 );
             }
-            Some(Authentication::Header(basic(&name, &password)))
+            Some(Authentication::Header(header::basic(&name, &password)))
         }
         _ => oauth2::read(policy, context)
             .map(|policy| Authentication::Bearer(Bearer::Inline(policy.into()))),
@@ -123,14 +133,10 @@ fn written_out(scheme: &str, policy: &Node<'_>, context: Context<'_>) -> Option<
 }
 
 fn bearer(token: &Node<'_>) -> Option<Authentication> {
-    match header_value(token)? {
+    match header::read_value(token)? {
         value if value.is_empty() => {
             token.refuse("the token is empty", "check the secret or input that it comes from")
         }
         value => Some(Authentication::Header(format!("Bearer {value}"))),
     }
-}
-
-pub(crate) fn basic(username: &str, password: &str) -> String {
-    format!("Basic {}", BASE64_STANDARD.encode(format!("{username}:{password}")))
 }

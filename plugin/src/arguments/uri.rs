@@ -5,8 +5,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 use url::Url;
 
-use crate::task::Context;
-use crate::zendesk::host::Subdomain;
+use super::Context;
+use crate::zendesk::host::{self, Subdomain};
 
 /// All but the unreserved characters of RFC 3986, section 2.3.
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -54,7 +54,7 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Url> {
             "move them to `authentication: { basic: ... }`",
         );
     }
-    if url.host_str() == Some("null.zendesk.com") {
+    if host::has_null_subdomain(&url) {
         return node.refuse(
             "the subdomain in this URL is null",
             "pass the input that it reads, such as -i subdomain=acme",
@@ -137,7 +137,7 @@ fn place(before: &str, value: &Value, after: &str) -> Result<String, (String, &'
         !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || others.contains(c))
     };
     let fits = match (so_far, host_to_come) {
-        ("", ".zendesk.com") if let Some(subdomain) = Subdomain::parse(&text) => {
+        ("", host::DOMAIN) if let Some(subdomain) = Subdomain::parse(&text) => {
             return Ok(subdomain.to_string());
         }
         // The author has left the whole host to the input.
@@ -165,16 +165,20 @@ pub(crate) fn encode_pairs(node: &Node<'_>) -> Option<String> {
 fn push_pairs(name: &str, node: &Node<'_>, pairs: &mut Vec<String>) {
     match node.value {
         Value::Null => {
-            _ = node.error(format!("`{name}` has no value")).mend(
+            node.error(format!("`{name}` has no value")).mend(
                 "pass the input that it reads; to leave it out when absent, write ${ .name // [] }",
-            )
+            );
         }
-        Value::Array(_) => node.one_or_many().iter().for_each(|item| push_pairs(name, item, pairs)),
-        Value::Object(_) => node
-            .entries()
-            .into_iter()
-            .flatten()
-            .for_each(|(key, value)| push_pairs(&format!("{name}[{key}]"), &value, pairs)),
+        Value::Array(_) => {
+            for item in node.one_or_many() {
+                push_pairs(name, &item, pairs);
+            }
+        }
+        Value::Object(_) => {
+            for (key, value) in node.entries().unwrap_or_default() {
+                push_pairs(&format!("{name}[{key}]"), &value, pairs);
+            }
+        }
         _ => pairs.extend(node.text().map(|value| format!("{}={}", encode(name), encode(&value)))),
     }
 }

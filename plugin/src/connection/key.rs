@@ -37,13 +37,11 @@ impl Key {
     }
 
     /// Tells keys apart, so that a wrong key is not taken for damage. It gives nothing away.
-    #[doc(hidden)]
     pub fn id(&self) -> &str {
         &self.id
     }
 
     /// Encrypts `message` so that it opens only for the same `purpose`.
-    #[doc(hidden)]
     pub fn seal(&self, message: &[u8], purpose: &str) -> Vec<u8> {
         let mut nonce = [0; NONCE_BYTES];
         getrandom::fill(&mut nonce).expect("the system gives random numbers");
@@ -54,7 +52,7 @@ impl Key {
         [&nonce, sealed.as_slice()].concat()
     }
 
-    #[doc(hidden)]
+    /// Decrypts what was [sealed](Self::seal) with this key for this `purpose`, and nothing else.
     pub fn open(&self, sealed: &[u8], purpose: &str) -> Option<Vec<u8>> {
         let (nonce, message) = sealed.split_first_chunk::<NONCE_BYTES>()?;
         self.cipher

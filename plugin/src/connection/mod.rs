@@ -5,28 +5,40 @@ mod record;
 mod renewal;
 mod store;
 
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use httptask_data::{Findings, Node, Problem, ProblemKind, suggest};
+use httptask_data::{Finding, Findings, Node, Problem, ProblemKind, suggest};
 use secrecy::ExposeSecret;
-use serde_json::{Value, json};
+use serde_json::Value;
+use tokio::sync::RwLock;
 use url::Url;
 
 pub use self::key::Key;
 pub(crate) use self::record::Record;
 pub use self::store::Store;
-use crate::functions::zendesk_token::Issued;
-use crate::prepared::Purpose;
+use crate::verdict;
+use crate::wire::delivery::{Courier, Redirects, Rejected};
+use crate::wire::request::{Headers, Request};
 use crate::zendesk::host::{Subdomain, is_zendesk};
 use crate::zendesk::scope;
-use crate::{Client, Finding, Prepared, Task};
+use crate::zendesk::token::{self, Issued};
 
-/// The connections in a [`Client`]'s store.
+/// The connections in a [`Client`](crate::Client)'s store.
 ///
 /// Each method fails if the store cannot be used, and leaves a record it cannot read untouched.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Connections<'a> {
-    client: &'a Client,
+    courier: &'a Courier,
+    keeper: &'a Keeper,
+}
+
+/// The store, and what is on its way into it.
+#[derive(Clone, Default)]
+pub(crate) struct Keeper {
+    pub(crate) store: Option<Store>,
+    /// Held for reading while a grant is being spent and saved.
+    unsaved: Arc<RwLock<()>>,
 }
 
 /// What can be said of a connection without telling a secret.
@@ -81,17 +93,30 @@ pub struct Grant {
     pub access_token: Option<(String, Duration)>,
 }
 
-impl<'a> Connections<'a> {
-    pub(crate) fn new(client: &'a Client) -> Self {
-        Self { client }
+impl Keeper {
+    pub(crate) fn connections<'a>(&'a self, courier: &'a Courier) -> Connections<'a> {
+        Connections { courier, keeper: self }
     }
 
+    /// Waits until every grant that is being spent has been saved.
+    pub(crate) async fn settle(&self) {
+        drop(self.unsaved.write().await);
+    }
+}
+
+impl std::fmt::Debug for Connections<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Connections").field("store", &self.keeper.store).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Connections<'a> {
     fn store(self) -> Result<&'a Store, Problem> {
         let missing = || {
             Problem::new(ProblemKind::Configuration, "There is no store for connections")
                 .with_hint("Set HTTPTASK_STORE to a folder.")
         };
-        self.client.store.as_ref().ok_or_else(missing)
+        self.keeper.store.as_ref().ok_or_else(missing)
     }
 
     /// Their names, in order.
@@ -112,7 +137,7 @@ impl<'a> Connections<'a> {
         url: &Url,
         may_be_a_secret: bool,
     ) -> Result<bool, Problem> {
-        let record = match &self.client.store {
+        let record = match &self.keeper.store {
             Some(store) => store.read(name).await?,
             None => None,
         };
@@ -130,8 +155,7 @@ impl<'a> Connections<'a> {
         Ok(record.is_some())
     }
 
-    /// Fails unless `name` is stored.
-    #[doc(hidden)]
+    /// Fails unless `name` is stored, and then says how to make it.
     pub async fn require(self, name: &str) -> Result<(), Problem> {
         self.existing(name, self.store()?.read(name).await?).await.map(drop)
     }
@@ -151,47 +175,42 @@ impl<'a> Connections<'a> {
                 expires_in: Some(*lifetime),
                 refresh_token_expires_in: None,
             };
-            record.accept(issued, self.client.clock.now());
+            record.accept(issued, self.courier.clock.now());
         }
         lock.write(&record).await.map(|()| Added::Stored(warnings))
     }
 
-    /// Proves that the result of a token task with `save_as` could be saved.
-    #[doc(hidden)]
-    pub async fn probe(self, prepared: &Prepared) -> Result<(), Problem> {
-        match &prepared.purpose {
-            Purpose::Token(Some((name, record))) => {
-                self.lock_for_saving(name, record).await.map(drop)
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// A live access token, renewed first if need be.
     pub async fn access_token(self, name: &str) -> Result<String, Problem> {
-        self.token_for(name, None, None).await.map(|token| token.expose_secret().to_owned())
+        self.token_for(name, None, Rejected::default())
+            .await
+            .map(|token| token.expose_secret().to_owned())
     }
 
     /// Renews now, even if the access token is live.
     pub async fn refresh(self, name: &str) -> Result<(), Problem> {
         let current = self.existing(name, self.store()?.read(name).await?).await?.access_token;
-        self.token_for(name, None, current.as_ref().map(|token| &token.0)).await.map(drop)
+        self.token_for(name, None, Rejected(current.map(|token| token.0))).await.map(drop)
     }
 
     /// Revokes the grant at Zendesk, then removes it from the store. One that has no live token to
     /// revoke it with is only removed, and gives `false`.
     pub async fn revoke(self, name: &str) -> Result<bool, Problem> {
         let record = self.existing(name, self.store()?.read(name).await?).await?;
-        let endpoint = json!({ "uri": record.subdomain.url("/api/v2/oauth/tokens/current").as_str(), "authentication": { "oauth2": { "use": name } } });
-        match self
-            .client
-            .call(&Task::new(
-                "http",
-                json!({ "method": "delete", "endpoint": endpoint, "redirect": false }),
-            ))
-            .await
-        {
-            Ok(_) => self.forget(name).await.map(|()| true),
+        let request = Request::new(
+            "DELETE",
+            record.subdomain.url(token::CURRENT_PATH),
+            Headers::default(),
+            None,
+        );
+        let token = |rejected| self.token_for(name, Some(&request.url), rejected);
+        let sent = self.courier.deliver_with_token(&request, Redirects::Refuse.into(), token).await;
+        let revoked = sent
+            .map_err(Problem::from)
+            .and_then(|sent| verdict::content(&request, Redirects::Refuse, &sent.response));
+
+        match revoked {
+            Ok(()) => self.forget(name).await.map(|()| true),
             Err(problem) if problem.reauthorize.is_some() => {
                 self.forget(name).await.map(|()| false)
             }
@@ -210,7 +229,7 @@ impl<'a> Connections<'a> {
     /// The record that was read for `name`, which must be there.
     async fn existing(self, name: &str, record: Option<Record>) -> Result<Record, Problem> {
         if let Some(record) = record {
-            record.teach(&self.client.masker);
+            record.teach(&self.courier.masker);
             return Ok(record);
         }
         let names = self.names().await?;

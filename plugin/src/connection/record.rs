@@ -2,17 +2,16 @@
 
 use std::time::{Duration, SystemTime};
 
+use httptask_data::shell::quote;
 use jiff::Timestamp;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
 use super::Connection;
-use crate::Masker;
-use crate::functions::zendesk_token::Issued;
-use crate::oauth2::usable_part;
-use crate::wire::curl::quote;
+use crate::mask::Masker;
 use crate::zendesk::host::Subdomain;
+use crate::zendesk::token::{GrantType, Issued, usable_part};
 
 /// Some clients' tokens expire without the response saying so, unless a lifetime is asked for.
 const DEFAULT_LIFETIME: u64 = 3600;
@@ -93,11 +92,15 @@ impl Record {
 
     /// The record that a token request with this `body` will fill. Adds the lifetimes to the
     /// body, if it does not ask for them.
-    pub(crate) fn asking(subdomain: Subdomain, body: &mut Map<String, Value>) -> Self {
+    pub(crate) fn asking(
+        subdomain: Subdomain,
+        grant: GrantType,
+        body: &mut Map<String, Value>,
+    ) -> Self {
         let text = |key: &str| body.get(key).and_then(Value::as_str);
         let number = |key: &str, default| body.get(key).and_then(Value::as_u64).unwrap_or(default);
         let record = Self {
-            grant: if text("grant_type") == Some("client_credentials") {
+            grant: if grant == GrantType::ClientCredentials {
                 Renewal::ClientCredentials
             } else {
                 Renewal::RefreshToken

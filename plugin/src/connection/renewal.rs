@@ -10,17 +10,18 @@ use httptask_data::{Problem, ProblemKind};
 use secrecy::SecretString;
 use url::Url;
 
-use super::record::State;
+use super::Connections;
+use super::record::{Record, State};
 use super::store::Lock;
-use super::{Connections, Record};
-use crate::client::is_same;
-use crate::functions::zendesk_token::{self, Issued};
-use crate::prepared::{Purpose, Redirects};
-use crate::wire::transport;
-use crate::{Client, Exchange, Prepared};
+use crate::verdict;
+use crate::wire::delivery::{Courier, Exchange, Redirects, Rejected, Terms};
+use crate::wire::failure::{Cause, Failure};
+use crate::wire::request::Request;
+use crate::zendesk::token::{self, Issued};
 
 /// Giving up on a reply, or on saving it, may cost the grant. So both get far longer than others.
 const PATIENCE: Duration = Duration::from_secs(300);
+const TERMS: Terms = Terms { redirects: Redirects::Never, timeout: Some(PATIENCE) };
 const SAVE_INTERVAL: Duration = Duration::from_secs(1);
 
 impl Connections<'_> {
@@ -29,17 +30,19 @@ impl Connections<'_> {
         self,
         name: &str,
         url: Option<&Url>,
-        rejected: Option<&SecretString>,
+        rejected: Rejected,
     ) -> Result<SecretString, Problem> {
         let store = self.store()?;
         let usable = |record: &Record| {
-            url.map(|url| record.subdomain.admit(name, url)).transpose()?;
+            if let Some(url) = url {
+                record.subdomain.admit(name, url)?;
+            }
             if record.is_dead() {
                 return Err(must_authorize(name, record));
             }
             Ok(record
-                .fresh_token(self.client.clock.now())
-                .filter(|token| !is_same(token, rejected))
+                .fresh_token(self.courier.clock.now())
+                .filter(|token| !rejected.is(token))
                 .cloned())
         };
         if let Some(token) = usable(&self.existing(name, store.read(name).await?).await?)? {
@@ -52,9 +55,9 @@ impl Connections<'_> {
         if let Some(token) = usable(&record)? {
             return Ok(token);
         }
-        let (client, owned_name) = (self.client.clone(), name.to_owned());
+        let (courier, owned_name) = (self.courier.clone(), name.to_owned());
         let problem = match self
-            .to_the_end(async move { renew(&client, &owned_name, record, lock).await })
+            .to_the_end(async move { renew(&courier, &owned_name, record, lock).await })
             .await
         {
             Ok(token) => return Ok(token),
@@ -65,15 +68,16 @@ impl Connections<'_> {
         let unchanged =
             store.read(name).await.ok().flatten().filter(|record| record.state == State::Ready);
         let token =
-            unchanged.and_then(|record| record.unexpired_token(self.client.clock.now()).cloned());
-        token.filter(|token| !is_same(token, rejected)).ok_or(problem)
+            unchanged.and_then(|record| record.unexpired_token(self.courier.clock.now()).cloned());
+        token.filter(|token| !rejected.is(token)).ok_or(problem)
     }
 
-    pub(super) async fn lock_for_saving(
-        self,
-        name: &str,
-        record: &Record,
-    ) -> Result<Lock, Problem> {
+    /// Proves that `record` could be saved as `name`.
+    pub(crate) async fn probe(self, name: &str, record: &Record) -> Result<(), Problem> {
+        self.lock_for_saving(name, record).await.map(drop)
+    }
+
+    async fn lock_for_saving(self, name: &str, record: &Record) -> Result<Lock, Problem> {
         let mut lock = self.store()?.lock(name).await?;
         if lock.read().await?.is_some_and(|stored| stored.would_be_lost_to(record)) {
             return Err(Problem::new(
@@ -93,30 +97,29 @@ impl Connections<'_> {
         self,
         name: &str,
         record: &Record,
-        prepared: &Prepared,
+        request: &Request,
     ) -> Result<Exchange, Problem> {
         let mut lock = self.lock_for_saving(name, record).await?;
-        let (client, mut record, prepared) =
-            (self.client.clone(), record.clone(), prepared.clone());
+        let (courier, mut record, request) =
+            (self.courier.clone(), record.clone(), request.clone());
         self.to_the_end(async move {
-            let asked_at = client.clock.now();
-            let response =
-                client.deliver(&prepared.request, Redirects::Refuse, Some(PATIENCE)).await?;
-            if prepared.judge(&response).is_ok() {
+            let asked_at = courier.clock.now();
+            let response = courier.deliver(&request, TERMS).await?;
+            if verdict::token(&request, &response).is_ok() {
                 record.accept(Issued::from(&response), asked_at);
-                save(&client, &mut lock, &record).await?;
+                save(&courier, &mut lock, &record).await?;
             }
-            Ok(Exchange { request: prepared.request, response })
+            Ok(Exchange { request, response })
         })
         .await
     }
 
-    /// Runs `work` to its end even if the caller is dropped. [`Client::settle`] waits for it.
+    /// Runs `work` to its end even if the caller is dropped. `Client::settle` waits for it.
     async fn to_the_end<T: Send + 'static>(
         self,
         work: impl Future<Output = Result<T, Problem>> + Send + 'static,
     ) -> Result<T, Problem> {
-        let unsaved = self.client.unsaved.clone().read_owned().await;
+        let unsaved = self.keeper.unsaved.clone().read_owned().await;
         let task = tokio::spawn(async move {
             let result = work.await;
             drop(unsaved);
@@ -130,32 +133,29 @@ impl Connections<'_> {
 }
 
 async fn renew(
-    client: &Client,
+    courier: &Courier,
     name: &str,
     mut record: Record,
     mut lock: Lock,
 ) -> Result<SecretString, Problem> {
     let body = record.renewal().ok_or_else(|| must_authorize(name, &record))?;
-    let prepared = Prepared::new(
-        zendesk_token::request(&record.subdomain, body),
-        Purpose::Token(None),
-        Redirects::Refuse,
-    );
+    let request = token::request(&record.subdomain, body);
     // This write proves the store, and tells the next holder if no reply is ever saved.
     let state_before = std::mem::replace(&mut record.state, State::Renewing);
     lock.write(&record).await?;
 
-    let asked_at = client.clock.now();
-    let delivered = client.deliver(&prepared.request, Redirects::Refuse, Some(PATIENCE)).await;
-    let mut problem = match delivered
-        .and_then(|response| prepared.judge(&response).map(|()| Issued::from(&response)))
-    {
+    let asked_at = courier.clock.now();
+    let issued = courier.deliver(&request, TERMS).await.and_then(|response| {
+        verdict::token(&request, &response)?;
+        Ok(Issued::from(&response))
+    });
+    let Failure { mut problem, cause } = match issued {
         Ok(issued) => {
             let token = issued.access_token.clone();
             record.accept(issued, asked_at);
-            return save(client, &mut lock, &record).await.map(|()| token);
+            return save(courier, &mut lock, &record).await.map(|()| token);
         }
-        Err(problem) => problem,
+        Err(failure) => failure,
     };
 
     let is_refusal = problem.response.is_some() && (400..500).contains(&problem.status);
@@ -170,7 +170,7 @@ async fn renew(
         dead.response.clone_from(&problem.response);
         return Err(dead);
     }
-    if is_refusal || transport::never_arrived(&problem) || !record.spends_a_refresh_token() {
+    if is_refusal || cause == Cause::NotConnected || !record.spends_a_refresh_token() {
         record.state = state_before;
         lock.write(&record).await?;
     }
@@ -188,12 +188,12 @@ async fn renew(
 }
 
 /// Saves tokens that exist nowhere else, and so does not give up at the first failure.
-async fn save(client: &Client, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
+async fn save(courier: &Courier, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
     for _ in 0..PATIENCE.as_secs() / SAVE_INTERVAL.as_secs() {
         if lock.write(record).await.is_ok() {
             return Ok(());
         }
-        client.clock.sleep(SAVE_INTERVAL).await;
+        courier.clock.sleep(SAVE_INTERVAL).await;
     }
     lock.write(record).await.map_err(|problem| problem.with_hint("Zendesk issued new tokens, and they could not be saved. Mend the store, then authorize again."))
 }

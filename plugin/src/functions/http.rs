@@ -1,26 +1,57 @@
 //! `call: http`: its arguments become a request.
 
-use httptask_data::{Fields, Node, suggest};
-use reqwest::header::HeaderName;
-use url::Url;
+use async_trait::async_trait;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use httptask_data::{Fields, Node, Problem, suggest};
+use serde_json::{Value, json};
 
-use crate::Request;
-use crate::arguments::authentication::{self, Authentication};
-use crate::arguments::{body, uri};
-use crate::prepared::{Prepared, Purpose, Redirects};
-use crate::task::Context;
-use crate::wire::request::Headers;
+use super::{Function, Reading};
+use crate::arguments::schema::{self, Keys};
+use crate::arguments::{Context, body, endpoint, header, uri};
+use crate::prepared::{Prepared, Purpose};
+use crate::sender::{Order, Sender};
+use crate::verdict;
+use crate::wire::delivery::Redirects;
+use crate::wire::request::Request;
+use crate::wire::response::Response;
+use crate::zendesk::repeat;
+
+pub(super) const FUNCTION: Function = Function { name: "http", read, schema };
 
 const METHODS: [&str; 8] = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "TRACE"];
 
-pub(crate) fn read(fields: &mut Fields<'_>, context: Context<'_>) -> Option<Prepared> {
+/// What of a response is the task's output.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Output {
+    Content,
+    Response,
+    Raw,
+}
+
+const OUTPUTS: [(&str, Output); 3] =
+    [("content", Output::Content), ("response", Output::Response), ("raw", Output::Raw)];
+
+fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
+    let (order, output) = read_request(&mut arguments.fields()?, context)?;
+    Some(Prepared::new(order, output).into())
+}
+
+fn schema() -> Value {
+    request_keys().titled("Http", "An HTTP request.")
+}
+
+/// Reads the [`request_keys`].
+pub(super) fn read_request(
+    fields: &mut Fields<'_>,
+    context: Context<'_>,
+) -> Option<(Order, Output)> {
     let method = fields.required_or("method", "such as `get` or `post`").as_ref().and_then(method);
     let endpoint = fields
         .required_or("endpoint", "a URL, or `uri` and `authentication`")
-        .and_then(|node| endpoint(&node, context));
+        .and_then(|node| endpoint::read(&node, context));
     let query = fields.optional("query").and_then(|node| uri::encode_pairs(&node));
     let written_headers = fields.optional("headers");
-    let mut headers = written_headers.as_ref().and_then(headers).unwrap_or_default();
+    let mut headers = written_headers.as_ref().and_then(header::read_all).unwrap_or_default();
     let content_type = written_headers.as_ref().and_then(|headers| {
         headers
             .value
@@ -33,7 +64,7 @@ pub(crate) fn read(fields: &mut Fields<'_>, context: Context<'_>) -> Option<Prep
         .optional("body")
         .filter(|_| !content_type.as_ref().is_some_and(|node| context.is_unknown(node)));
     let body = body.and_then(|node| body::encode(&node, &mut headers));
-    let (purpose, redirects) = read_result(fields);
+    let (output, redirects) = read_result(fields);
     if let Some(misplaced) = fields.optional("authentication") {
         misplaced
             .error("`authentication` belongs to the endpoint")
@@ -51,45 +82,55 @@ pub(crate) fn read(fields: &mut Fields<'_>, context: Context<'_>) -> Option<Prep
             "keep one of the two",
         );
     }
-    if let Some(task) = context
-        .task
-        .filter(|_| method == "POST" && url.path().trim_end_matches(".json") == "/api/v2/tickets")
+    if let Some(task) = context.task
+        && repeat::takes_a_key(&method, &url)
     {
-        headers.set_default(
-            "idempotency-key",
-            &task.idempotency_key.clone().unwrap_or_else(crate::task::random_id),
-        );
+        headers.set_default("idempotency-key", &task.key());
     }
-    let mut prepared = Prepared::new(Request::new(&method, url, headers, body), purpose, redirects);
-    authentication.into_iter().for_each(|authentication| authentication.apply(&mut prepared));
-    Some(prepared)
+
+    let mut order = Order::new(Request::new(&method, url, headers, body), redirects);
+    if let Some(authentication) = authentication {
+        authentication.apply(&mut order);
+    }
+    Some((order, output))
+}
+
+pub(super) fn request_keys() -> Keys {
+    let keys = Keys::default()
+        .required("method", schema::text(), "Such as `get` or `post`.")
+        .required(
+            "endpoint",
+            endpoint::schema(),
+            "A URL, or `uri` and `authentication`. `{name}` is filled in from the task's input.",
+        )
+        .optional("headers", schema::map(), "A list sends the header once for each item.")
+        .optional(
+            "query",
+            schema::map(),
+            "Added to the URL. A list repeats its name, and a map gives `name[key]`.",
+        )
+        .optional(
+            "body",
+            schema::anything(),
+            "Sent as JSON, unless `Content-Type` asks for a form or text.",
+        );
+    with_result_keys(keys)
 }
 
 /// Reads `output` and `redirect`.
-pub(crate) fn read_result(fields: &mut Fields<'_>) -> (Purpose, Redirects) {
-    let outputs =
-        [("content", &Purpose::Content), ("response", &Purpose::Response), ("raw", &Purpose::Raw)];
-    let purpose = fields.optional("output").and_then(|node| node.choice(&outputs).cloned());
+pub(super) fn read_result(fields: &mut Fields<'_>) -> (Output, Redirects) {
+    let output = fields.optional("output").and_then(|node| node.choice(&OUTPUTS));
     let redirects = match fields.optional("redirect").and_then(|node| node.boolean()) {
         None => Redirects::Follow,
         Some(true) => Redirects::Accept,
         Some(false) => Redirects::Refuse,
     };
-    (purpose.unwrap_or(Purpose::Content), redirects)
+    (output.unwrap_or(Output::Content), redirects)
 }
 
-pub(crate) fn endpoint(
-    node: &Node<'_>,
-    context: Context<'_>,
-) -> Option<(Url, Option<Authentication>)> {
-    if !node.value.is_object() {
-        return Some((uri::read(node, context)?, None));
-    }
-    let mut fields = node.fields()?;
-    let url = fields.required_or("uri", "the URL").and_then(|node| uri::read(&node, context));
-    let authentication =
-        fields.optional("authentication").and_then(|node| authentication::read(&node, context));
-    Some((url?, authentication))
+pub(super) fn with_result_keys(keys: Keys) -> Keys {
+    keys.optional("output", schema::one_of(&OUTPUTS.map(|(word, _)| word)), "The task's output. By default `content`.")
+.optional("redirect", schema::boolean(), "`true` takes a 3xx as the result and `false` as an error. Left out, redirects are followed.")
 }
 
 fn method(node: &Node<'_>) -> Option<String> {
@@ -103,35 +144,32 @@ fn method(node: &Node<'_>) -> Option<String> {
     node.refuse(format!("`{method}` is not an HTTP method"), suggest::one_of(&method, METHODS))
 }
 
-fn headers(node: &Node<'_>) -> Option<Headers> {
-    let mut headers = Headers::default();
-    for (name, values) in node.entries()? {
-        let lower = name.to_lowercase();
-        if HeaderName::from_bytes(name.as_bytes()).is_err() {
-            values
-                .error(format!("{name:?} cannot be the name of a header"))
-                .at_key()
-                .mend("use letters, digits and `-`");
-        } else if ["content-length", "transfer-encoding"].contains(&lower.as_str()) {
-            values.error(format!("`{name}` follows from the body")).at_key().mend("leave it out");
+#[async_trait]
+impl Purpose for Output {
+    fn judge(&self, order: &Order, response: &Response) -> Result<(), Problem> {
+        match self {
+            Self::Content => verdict::content(&order.request, order.terms.redirects, response),
+            Self::Response | Self::Raw => {
+                verdict::status(&order.request, order.terms.redirects, response)
+            }
         }
-        headers.0.extend(
-            values
-                .one_or_many()
-                .iter()
-                .filter_map(|value| Some((lower.clone(), header_value(value)?))),
-        );
     }
-    Some(headers)
-}
 
-pub(crate) fn header_value(node: &Node<'_>) -> Option<String> {
-    let value = node.text()?;
-    if value.contains(|c: char| c.is_ascii_control() && c != '\t') {
-        return node.refuse(
-            "a header cannot hold a line break or another control character",
-            "remove it; `trim` does so at the ends of a value",
-        );
+    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem> {
+        let response = sender.send(order).await?.response;
+        self.judge(order, &response)?;
+
+        Ok(match self {
+            Self::Content => response.content,
+            Self::Raw => BASE64_STANDARD.encode(response.body).into(),
+            Self::Response => {
+                let request = &order.request;
+                let mut headers = request.headers.clone();
+                headers.remove("authorization");
+                let mut output = response.to_json();
+                output["request"] = json!({ "method": request.method, "uri": request.uri(), "headers": headers.to_json() });
+                output
+            }
+        })
     }
-    Some(value.trim_matches([' ', '\t']).to_owned())
 }

@@ -1,33 +1,57 @@
 //! `call: openapi`: an operation, by its id, becomes the arguments of `call: http`.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use httptask_data::openapi::{Document, Location, Operation, plain};
 use httptask_data::{Finding, Findings, Node, Problem, ProblemKind, suggest, text};
 use serde_json::{Map, Value, json};
-use tokio::sync::{Mutex, OnceCell};
 use url::Url;
 
-use super::http;
-use crate::arguments::{authentication, uri};
-use crate::prepared::{Prepared, Purpose, Redirects};
-use crate::task::Context;
-use crate::wire::request::Headers;
-use crate::{Client, Request, Task};
+use super::{Function, Reading, http};
+use crate::arguments::schema::{self, Keys};
+use crate::arguments::{Context, authentication, endpoint, uri};
+use crate::prepared::Prepared;
+use crate::sender::{Order, Sender};
+use crate::task::Task;
+use crate::verdict;
+use crate::wire::delivery::Redirects;
+use crate::wire::request::{Headers, Request};
 
-/// The documents that a run has loaded, by URL or path.
-#[derive(Default)]
-pub(crate) struct Cache(Mutex<HashMap<String, Arc<OnceCell<Arc<Document>>>>>);
+pub(super) const FUNCTION: Function = Function { name: "openapi", read, schema };
 
 /// Where a description is.
-pub(crate) enum Source {
+enum Source {
     File(PathBuf),
-    Remote(Box<Prepared>),
+    Remote(Box<Order>),
 }
 
-pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Source> {
+fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
+    let source = read_source(arguments, context)?;
+    Some(Reading::Pending(Box::new(|task, sender| Box::pin(prepare(source, task, sender)))))
+}
+
+fn schema() -> Value {
+    let document = Keys::default().optional("name", schema::text(), "A name for people.").required(
+        "endpoint",
+        endpoint::schema(),
+        "Its URL, or its path relative to this file.",
+    );
+    let keys = Keys::default()
+        .required("document", document.into(), "The API's description.")
+        .required("operationId", schema::text(), "The operation's id.")
+        .optional(
+            "parameters",
+            schema::map(),
+            "Its parameters and server variables by name, and its request body as `body`.",
+        )
+        .optional("authentication", authentication::schema(), "How to authenticate the operation.");
+    http::with_result_keys(keys)
+        .titled("OpenApi", "An operation of an OpenAPI or Swagger document.")
+}
+
+/// Checks all that can be checked without the description.
+fn read_source(arguments: &Node<'_>, context: Context<'_>) -> Option<Source> {
     let mut fields = arguments.fields()?;
     fields
         .required_or("operationId", "the operation's id in the document")
@@ -55,64 +79,60 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Source>
                 .unwrap_or_else(|| path.into()),
         ));
     }
-    let (url, authentication) = http::endpoint(&endpoint, context)?;
-    let mut prepared = Prepared::new(
-        Request::new("GET", url, Headers::default(), None),
-        Purpose::Raw,
-        Redirects::Follow,
-    );
-    authentication.into_iter().for_each(|authentication| authentication.apply(&mut prepared));
-    Some(Source::Remote(prepared.into()))
+    let (url, authentication) = endpoint::read(&endpoint, context)?;
+    let mut order =
+        Order::new(Request::new("GET", url, Headers::default(), None), Redirects::Follow);
+    if let Some(authentication) = authentication {
+        authentication.apply(&mut order);
+    }
+    Some(Source::Remote(order.into()))
 }
 
-impl Client {
-    pub(crate) async fn prepare_operation(
-        &self,
-        task: &Task,
-        source: Source,
-    ) -> Result<Prepared, Problem> {
-        let document = self.document(&source).await?;
-        let base = match &source {
-            Source::Remote(prepared) => Some(&prepared.request.url),
-            Source::File(_) => None,
-        };
-        let findings = Findings::default();
-        let arguments = findings.root(&task.arguments);
-        let (http_task, _) = findings.conclude(
-            find(&document, &arguments)
-                .and_then(|operation| translate(&operation, &arguments, base, task)),
-        )?;
+async fn prepare(source: Source, task: &Task, sender: &Sender) -> Result<Prepared, Problem> {
+    let document = source.document(sender).await?;
+    let base = match &source {
+        Source::Remote(order) => Some(&order.request.url),
+        Source::File(_) => None,
+    };
 
-        let prepared = findings
-            .root(&http_task.arguments)
-            .fields()
-            .and_then(|mut fields| http::read(&mut fields, Context::of(&http_task)));
-        let at_parameters = |findings: Vec<Finding>| -> Vec<Finding> {
-            let relocate = |mut finding: Finding| {
-                finding.pointer = "/parameters".to_owned();
-                finding
-            };
-            findings.into_iter().map(relocate).collect()
+    let findings = Findings::default();
+    let arguments = findings.root(&task.arguments);
+    let translated = find(&document, &arguments)
+        .and_then(|operation| translate(&operation, &arguments, base, task));
+    let (http_task, _) = findings.conclude(translated)?;
+
+    let fields = findings.root(&http_task.arguments).fields();
+    let read =
+        fields.and_then(|mut fields| http::read_request(&mut fields, Context::of(&http_task)));
+    let ((order, output), warnings) = findings.conclude(read).map_err(at_parameters)?;
+    Ok(Prepared { warnings: at_parameters(warnings), ..Prepared::new(order, output) })
+}
+
+/// Findings about the `http` task, moved to what the user wrote.
+fn at_parameters(mut findings: Vec<Finding>) -> Vec<Finding> {
+    for finding in &mut findings {
+        finding.pointer = "/parameters".to_owned();
+    }
+    findings
+}
+
+impl Source {
+    /// The description, which a run loads once.
+    async fn document(&self, sender: &Sender) -> Result<Arc<Document>, Problem> {
+        let name = match self {
+            Self::File(path) => sender.run.folder.join(path).display().to_string(),
+            Self::Remote(order) => order.request.uri().to_owned(),
         };
-        let (prepared, warnings) = findings.conclude(prepared).map_err(at_parameters)?;
-        Ok(Prepared { warnings: at_parameters(warnings), ..prepared })
+        let slot = sender.run.documents.lock().await.entry(name.clone()).or_default().clone();
+        slot.get_or_try_init(|| self.load(&name, sender)).await.cloned()
     }
 
-    async fn document(&self, source: &Source) -> Result<Arc<Document>, Problem> {
-        let name = match source {
-            Source::File(path) => self.folder.join(path).display().to_string(),
-            Source::Remote(prepared) => prepared.request.uri().to_owned(),
-        };
-        let slot = self.documents.0.lock().await.entry(name.clone()).or_default().clone();
-        slot.get_or_try_init(|| self.load(source, &name)).await.cloned()
-    }
-
-    async fn load(&self, source: &Source, name: &str) -> Result<Arc<Document>, Problem> {
-        let text = match source {
-            Source::File(path) => text::read_file(&self.folder.join(path)),
-            Source::Remote(prepared) => {
-                let response = self.send(prepared).await?.response;
-                prepared.judge(&response)?;
+    async fn load(&self, name: &str, sender: &Sender) -> Result<Arc<Document>, Problem> {
+        let text = match self {
+            Self::File(path) => text::read_file(&sender.run.folder.join(path)),
+            Self::Remote(order) => {
+                let response = sender.send(order).await?.response;
+                verdict::status(&order.request, order.terms.redirects, &response)?;
                 text::decode(&response.body)
             }
         };

@@ -2,61 +2,74 @@
 
 use std::collections::HashSet;
 
+use async_trait::async_trait;
 use httptask_data::{Node, Problem, suggest};
 use serde_json::Value;
-use url::Url;
 
-use super::http;
+use super::http::{self, Output};
+use super::{Function, Reading};
+use crate::arguments::{Context, schema};
 use crate::prepared::{Prepared, Purpose};
-use crate::task::Context;
-use crate::{Client, Exchange, Response};
+use crate::sender::{Order, Sender};
+use crate::wire::response::Response;
+use crate::zendesk::paging::next_page;
+
+pub(super) const FUNCTION: Function = Function { name: "paginate", read, schema };
 
 const MAX_PAGES: usize = 10_000;
 const MAX_TOTAL_BYTES: usize = 512 << 20;
 
-#[derive(Clone)]
-pub(crate) struct Paging {
+struct Paging {
     items: Option<String>,
     limit: usize,
 }
 
-pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepared> {
+fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
     let mut fields = arguments.fields()?;
     let items = fields.optional("items").and_then(|node| node.text());
     let limit = fields.optional("limit").and_then(|node| node.number()).unwrap_or(usize::MAX);
-    let prepared = http::read(&mut fields, context)?;
-    if !matches!(prepared.purpose, Purpose::Content) {
+    let (order, output) = http::read_request(&mut fields, context)?;
+    if output != Output::Content {
         return arguments
             .get("output")?
             .refuse("the output of `paginate` is always the list of items", "leave out `output`");
     }
-    Some(Prepared { purpose: Purpose::Pages(Paging { items, limit }), ..prepared })
+    Some(Prepared::new(order, Paging { items, limit }).into())
 }
 
-impl Client {
-    pub(crate) async fn collect_pages(
-        &self,
-        first: &Prepared,
-        paging: &Paging,
-    ) -> Result<Value, Problem> {
+fn schema() -> Value {
+    http::request_keys()
+        .optional("items", schema::text(), "The key of the list in each page, such as `tickets`.")
+        .optional("limit", schema::count(), "The most items to return.")
+        .titled("Paginate", "Every page of a list, as one array.")
+}
+
+#[async_trait]
+impl Purpose for Paging {
+    fn judge(&self, order: &Order, response: &Response) -> Result<(), Problem> {
+        Output::Content.judge(order, response)
+    }
+
+    async fn perform(&self, first: &Order, sender: &Sender) -> Result<Value, Problem> {
         let mut page = first.clone();
         let mut items = Vec::new();
         let mut seen = HashSet::from([page.request.url.clone()]);
         let mut bytes = 0;
         loop {
-            let Exchange { mut response, .. } = self.send(&page).await?;
-            page.judge(&response)?;
+            let mut response = sender.send(&page).await?.response;
+            self.judge(&page, &response)?;
             let next = next_page(&page.request.url, &response);
-            items.append(&mut paging.take_items(&mut response)?);
+            items.append(&mut self.take_items(&mut response)?);
             bytes += response.body.len();
-            let next = if items.len() < paging.limit { next? } else { None };
+            let next = if items.len() < self.limit { next? } else { None };
             let Some(next) = next else {
-                items.truncate(paging.limit);
+                items.truncate(self.limit);
                 return Ok(items.into());
             };
 
             let stop = |detail: String| response.problem("Paging was stopped").with_detail(detail);
-            let Some(next) = self.transport.on_same_origin(&next, &first.request.url) else {
+            let Some(next) = sender.courier.transport.on_same_origin(&next, &first.request.url)
+            else {
                 return Err(stop(format!(
                     "the next page is on another origin, {}",
                     next.origin().ascii_serialization()
@@ -106,71 +119,4 @@ impl Paging {
             .problem("The page has no such list")
             .with_detail(format!("`items` must be the key of the list; {mend}")))
     }
-}
-
-fn next_page(current: &Url, response: &Response) -> Result<Option<Url>, Problem> {
-    let content = &response.content;
-    // Zendesk's last page still has a `links.next`.
-    let has_more = content["meta"]["has_more"]
-        .as_bool()
-        .or(content["has_more"].as_bool())
-        .or(content["end_of_stream"].as_bool().map(|end| !end));
-    if has_more == Some(false) {
-        return Ok(None);
-    }
-    if let Some(number) = content["next_page"].as_u64() {
-        return Ok(Some(with_parameter(current, "page", &number.to_string())));
-    }
-    let in_body = ["/links/next", "/next_page", "/after_url", "/next"].iter().find_map(|place| {
-        content.pointer(place)?.as_str().filter(|link| link.contains(['/', '?']))
-    });
-    let link = in_body.or_else(|| {
-        response
-            .headers
-            .iter()
-            .filter(|(name, _)| *name == "link")
-            .find_map(|(_, links)| next_link(links))
-    });
-    let lost = |detail: &str| response.problem("The next page cannot be found").with_detail(detail);
-    match (link, content["meta"]["after_cursor"].as_str()) {
-        (Some(link), _) => current.join(link).map(Some).map_err(|_| lost("its link is not a URL")),
-        (None, Some(cursor)) if has_more.is_some() => {
-            Ok(Some(with_parameter(current, "page[after]", cursor)))
-        }
-        // Stopping here would pass part of the list off as all of it.
-        (None, _)
-            if has_more.is_some()
-                || ["next", "next_page"]
-                    .iter()
-                    .any(|key| content[key].as_str().is_some_and(|next| !next.is_empty())) =>
-        {
-            Err(lost("the page says that there are more, but gives no link or cursor"))
-        }
-        (None, _) => Ok(None),
-    }
-}
-
-fn with_parameter(url: &Url, name: &str, value: &str) -> Url {
-    let mut changed = url.clone();
-    changed
-        .query_pairs_mut()
-        .clear()
-        .extend_pairs(url.query_pairs().filter(|(other, _)| other != name))
-        .append_pair(name, value);
-    changed
-}
-
-/// The target of `rel=next` in a `Link` header (RFC 8288).
-fn next_link(links: &str) -> Option<&str> {
-    links.split('<').skip(1).find_map(|link| {
-        let (target, parameters) = link.split_once('>')?;
-        let mut parameters =
-            parameters.split([';', ',']).filter_map(|parameter| parameter.split_once('='));
-        let (_, relations) =
-            parameters.find(|(name, _)| name.trim().eq_ignore_ascii_case("rel"))?;
-        relations
-            .split(['"', ' '])
-            .any(|relation| relation.eq_ignore_ascii_case("next"))
-            .then_some(target)
-    })
 }

@@ -1,19 +1,25 @@
 //! `call: zendesk-token`. A code works once, so every mistake must be found before it is sent.
 
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
-use httptask_data::{Fields, Node};
-use secrecy::SecretString;
+use async_trait::async_trait;
+use httptask_data::{Fields, Node, Problem};
 use serde_json::{Map, Value};
 
+use super::{Function, Reading};
+use crate::arguments::Context;
+use crate::arguments::schema::{self, Keys};
 use crate::connection::{self, Record};
-use crate::prepared::{Prepared, Purpose, Redirects};
-use crate::task::Context;
-use crate::wire::request::Headers;
+use crate::prepared::{Prepared, Purpose};
+use crate::sender::{Order, Sender};
+use crate::verdict;
+use crate::wire::delivery::{Exchange, Redirects};
+use crate::wire::response::Response;
 use crate::zendesk::host::Subdomain;
 use crate::zendesk::scope;
-use crate::{Request, Response};
+use crate::zendesk::token::{self, GrantType};
+
+pub(super) const FUNCTION: Function = Function { name: "zendesk-token", read, schema };
 
 const ACCESS_LIFETIME: RangeInclusive<u64> = 300..=172_800;
 const REFRESH_LIFETIME: RangeInclusive<u64> = 604_800..=7_776_000;
@@ -25,20 +31,7 @@ enum Need {
     Foreign,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Grant {
-    AuthorizationCode,
-    RefreshToken,
-    ClientCredentials,
-}
-
-const GRANTS: [(&str, Grant); 3] = [
-    ("authorization_code", Grant::AuthorizationCode),
-    ("refresh_token", Grant::RefreshToken),
-    ("client_credentials", Grant::ClientCredentials),
-];
-
-/// Each parameter, what each of [`GRANTS`] makes of it, and what belongs in it.
+/// Each parameter, what each of [`GrantType::ALL`] makes of it, and what belongs in it.
 const PARAMETERS: [(&str, [Need; 3], &str); 9] = {
     use Need::{Foreign, Optional, Required};
     [
@@ -54,7 +47,31 @@ const PARAMETERS: [(&str, [Need; 3], &str); 9] = {
     ]
 };
 
-pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepared> {
+/// What the arguments of a `zendesk-token` call ask for, as far as they are known.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct TokenCall {
+    /// `None` if it is absent, wrong, or not evaluated yet.
+    pub grant_type: Option<GrantType>,
+    /// Whether it may store its result as a connection.
+    pub may_save: bool,
+}
+
+impl TokenCall {
+    /// `None` for a call of another function.
+    pub fn of(function: &str, arguments: &Value) -> Option<Self> {
+        (function == FUNCTION.name).then(|| Self {
+            grant_type: arguments["grant_type"].as_str().and_then(GrantType::named),
+            may_save: !arguments.is_object() || !arguments["save_as"].is_null(),
+        })
+    }
+}
+
+struct GetToken {
+    save_as: Option<(String, Record)>,
+}
+
+fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
     let mut fields = arguments.fields()?;
     let subdomain = fields
         .required_or("subdomain", "`acme` for acme.zendesk.com")
@@ -73,17 +90,17 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
     }
 
     let mut body = Map::new();
-    body.extend(grant.map(|grant| ("grant_type".to_owned(), GRANTS[grant as usize].0.into())));
+    body.extend(grant.map(|grant| ("grant_type".to_owned(), grant.name().into())));
     for (name, needs, advice) in PARAMETERS {
         let need = grant.map_or(Need::Optional, |grant| needs[grant as usize]);
         let Some(node) = parameter(arguments, &mut fields, name, need, advice) else { continue };
         let value = match name {
             _ if need == Need::Foreign => {
-                let owners: Vec<_> = GRANTS
+                let owners: Vec<_> = GrantType::ALL
                     .iter()
                     .zip(needs)
                     .filter(|(_, need)| *need != Need::Foreign)
-                    .map(|((name, _), _)| *name)
+                    .map(|(grant, _)| grant.name())
                     .collect();
                 node.error(format!("`{name}` belongs to another grant"))
                     .at_key()
@@ -97,7 +114,7 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
         };
         body.extend(value.map(|value| (name.to_owned(), value)));
     }
-    if grant == Some(Grant::AuthorizationCode)
+    if grant == Some(GrantType::AuthorizationCode)
         && ["client_secret", "code_verifier"].iter().all(|key| arguments.value[key].is_null())
     {
         fields.required_or(
@@ -107,30 +124,66 @@ pub(crate) fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Prepare
     }
 
     // A check wants the findings only.
-    let subdomain = context.task.and(subdomain)?;
-    let saved = save_as.map(|name| (name, Box::new(Record::asking(subdomain.clone(), &mut body))));
-    grant
-        .map(|_| Prepared::new(request(&subdomain, body), Purpose::Token(saved), Redirects::Refuse))
+    let (subdomain, grant) = (context.task.and(subdomain)?, grant?);
+    let save_as = save_as.map(|name| (name, Record::asking(subdomain.clone(), grant, &mut body)));
+    let order = Order::new(token::request(&subdomain, body), Redirects::Never);
+    Some(Prepared::new(order, GetToken { save_as }).into())
 }
 
-pub(crate) fn request(subdomain: &Subdomain, body: Map<String, Value>) -> Request {
-    let mut headers = Headers::default();
-    headers.set_default("content-type", "application/json");
-    Request::new(
-        "POST",
-        subdomain.url("/oauth/tokens"),
-        headers,
-        Some(Value::Object(body).to_string().into_bytes()),
-    )
+fn schema() -> Value {
+    let grants = schema::one_of(&GrantType::ALL.map(GrantType::name));
+    Keys::default()
+        .required("subdomain", schema::text(), "`acme`, for acme.zendesk.com.")
+        .required("grant_type", grants, "How the token is obtained.")
+        .required("client_id", schema::text(), "The OAuth client's identifier, not its numeric id.")
+        .optional("client_secret", schema::text(), "The secret of a confidential client.")
+        .optional(
+            "code",
+            schema::text(),
+            "The authorization code. It works once, within 120 seconds.",
+        )
+        .optional(
+            "code_verifier",
+            schema::text(),
+            "The PKCE verifier, which a public client must send.",
+        )
+        .optional("redirect_uri", schema::text(), "Exactly the one used to authorize.")
+        .optional(
+            "refresh_token",
+            schema::text(),
+            "The refresh token. It works once, and its access token ends with it.",
+        )
+        .optional(
+            "scope",
+            schema::text(),
+            "Scopes with spaces between them, such as `tickets:read users:write`.",
+        )
+        .optional(
+            "expires_in",
+            schema::within(ACCESS_LIFETIME),
+            "The access token's lifetime in seconds.",
+        )
+        .optional(
+            "refresh_token_expires_in",
+            schema::within(REFRESH_LIFETIME),
+            "The refresh token's lifetime in seconds.",
+        )
+        .optional("save_as", schema::text(), "Stores the result as a connection of this name.")
+        .optional(
+            "allow_unknown_scopes",
+            schema::boolean(),
+            "Sends a scope that httptask takes for a mistake.",
+        )
+        .titled("ZendeskToken", "A request to Zendesk's `POST /oauth/tokens`.")
 }
 
-fn read_grant(node: &Node<'_>) -> Option<Grant> {
+fn read_grant(node: &Node<'_>) -> Option<GrantType> {
     let instead = match node.text()?.to_lowercase().as_str() {
         "password" => {
             "use `client_credentials` for a job of your own, or `authorization_code` to act for a user"
         }
         "implicit" | "token" => "use `authorization_code` with PKCE (`code_verifier`)",
-        _ => return node.choice(&GRANTS),
+        _ => return node.choice(&GrantType::ALL.map(|grant| (grant.name(), grant))),
     };
     node.refuse("Zendesk has refused the password and implicit grants since 2025-02-17", instead)
 }
@@ -188,29 +241,28 @@ fn lifetime(node: &Node<'_>, range: RangeInclusive<u64>, in_words: &str) -> Opti
     Some(seconds.into())
 }
 
-/// A successful token response (RFC 6749, section 5.1).
-pub(crate) struct Issued {
-    pub(crate) access_token: SecretString,
-    pub(crate) refresh_token: Option<SecretString>,
-    pub(crate) scope: Option<String>,
-    pub(crate) expires_in: Option<Duration>,
-    pub(crate) refresh_token_expires_in: Option<Duration>,
-}
+#[async_trait]
+impl Purpose for GetToken {
+    fn judge(&self, order: &Order, response: &Response) -> Result<(), Problem> {
+        verdict::token(&order.request, response)
+    }
 
-impl From<&Response> for Issued {
-    // Nothing here can fail: by now the old token is spent, and whatever came must be kept.
-    fn from(response: &Response) -> Self {
-        let text = |key: &str| response.content[key].as_str().filter(|text| !text.is_empty());
-        let lifetime = |key: &str| {
-            let seconds = response.content[key].as_f64().or_else(|| text(key)?.parse().ok())?;
-            Duration::try_from_secs_f64(seconds.min(u32::MAX.into())).ok()
-        };
-        Self {
-            access_token: text("access_token").unwrap_or_default().into(),
-            refresh_token: text("refresh_token").map(Into::into),
-            scope: text("scope").map(Into::into),
-            expires_in: lifetime("expires_in"),
-            refresh_token_expires_in: lifetime("refresh_token_expires_in"),
+    async fn send(&self, order: &Order, sender: &Sender) -> Result<Exchange, Problem> {
+        match self.saves() {
+            Some((name, record)) => {
+                sender.connections().save_exchange(name, record, &order.request).await
+            }
+            None => Ok(sender.send(order).await?),
         }
+    }
+
+    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem> {
+        let response = self.send(order, sender).await?.response;
+        self.judge(order, &response)?;
+        Ok(response.content)
+    }
+
+    fn saves(&self) -> Option<(&str, &Record)> {
+        self.save_as.as_ref().map(|(name, record)| (name.as_str(), record))
     }
 }

@@ -41,8 +41,16 @@ impl Masker {
                 }
             }
             Value::Number(number) => self.learn(&number.to_string()),
-            Value::Array(items) => items.iter().for_each(|item| self.learn_all(item)),
-            Value::Object(map) => map.values().for_each(|member| self.learn_all(member)),
+            Value::Array(items) => {
+                for item in items {
+                    self.learn_all(item);
+                }
+            }
+            Value::Object(map) => {
+                for member in map.values() {
+                    self.learn_all(member);
+                }
+            }
             Value::Null | Value::Bool(_) => {}
         }
     }
@@ -53,7 +61,6 @@ impl Masker {
     }
 
     /// The same for data from a server, less the ordinary words, which are masked only where they stand.
-    #[doc(hidden)]
     pub fn learn_from_data(&self, value: &Value) {
         for_each_named("", value, &mut |name, text| self.learn_if_credential(name, text));
     }
@@ -70,11 +77,15 @@ impl Masker {
     /// Learns what follows a secret's name in a file's text, which need not parse.
     #[doc(hidden)]
     pub fn learn_from_text(&self, text: &str) {
-        names::secrets_in(text).for_each(|(_, secret)| self.learn(secret));
+        for (_, secret) in names::secrets_in(text) {
+            self.learn(secret);
+        }
     }
 
     pub(crate) fn learn_from_page(&self, text: &str) {
-        names::secrets_in(text).for_each(|(name, secret)| self.learn_if_credential(name, secret));
+        for (name, secret) in names::secrets_in(text) {
+            self.learn_if_credential(name, secret);
+        }
     }
 
     pub(crate) fn learn_named(&self, name: &str, value: &str) {
@@ -88,15 +99,16 @@ impl Masker {
         if query.contains("grant_type=") {
             return self.learn_grant_query(query);
         }
-        form_urlencoded::parse(query.as_bytes())
-            .for_each(|(name, value)| self.learn_named(&name, &value));
+        for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+            self.learn_named(&name, &value);
+        }
     }
 
     /// Learns from a query in which `code` is an authorization code.
     pub(crate) fn learn_grant_query(&self, query: &str) {
-        form_urlencoded::parse(query.as_bytes()).for_each(|(name, value)| {
-            self.learn_named(if name == "code" { "secret" } else { &name }, &value)
-        });
+        for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+            self.learn_named(if name == "code" { "secret" } else { &name }, &value);
+        }
     }
 
     /// `text` with each known secret replaced by `***`.
@@ -143,7 +155,6 @@ impl Masker {
     }
 
     /// Where the known secrets are in `text`, in order and apart.
-    #[doc(hidden)]
     pub fn ranges(&self, text: &str) -> Vec<Range<usize>> {
         self.secrets().find(text)
     }
@@ -156,14 +167,17 @@ impl Masker {
 /// Visits each string and number that stands under a sensitive name, as itself or in a list.
 fn for_each_named(name: &str, value: &Value, visit: &mut impl FnMut(&str, &str)) {
     match value {
-        Value::Object(map) => map.iter().for_each(|(name, member)| {
-            for_each_named(
-                if name == "code" && map.contains_key("grant_type") { "secret" } else { name },
-                member,
-                visit,
-            );
-        }),
-        Value::Array(items) => items.iter().for_each(|item| for_each_named(name, item, visit)),
+        Value::Object(map) => {
+            for (name, member) in map {
+                let is_a_grants_code = name == "code" && map.contains_key("grant_type");
+                for_each_named(if is_a_grants_code { "secret" } else { name }, member, visit);
+            }
+        }
+        Value::Array(items) => {
+            for item in items {
+                for_each_named(name, item, visit);
+            }
+        }
         Value::String(text) if is_sensitive(name) => visit(name, text),
         Value::Number(number) if is_sensitive(name) => visit(name, &number.to_string()),
         _ => {}

@@ -52,12 +52,16 @@ impl Secrets {
                 forms.extend([form.replace('+', "-").replace('/', "_"), form]);
             }
             forms.dedup();
-            forms.into_iter().for_each(|form| self.insert(form.into_bytes()));
+            for form in forms {
+                self.insert(form.into_bytes());
+            }
         }
     }
 
     fn insert(&mut self, mut form: Vec<u8>) {
-        form.iter_mut().for_each(|byte| *byte = fold(*byte));
+        for byte in &mut form {
+            *byte = fold(*byte);
+        }
         match form.first_chunk() {
             Some(start) => self.lengths.entry(*start).or_default().insert(form.len()),
             None => self.short_lengths.insert(form.len()),

@@ -1,19 +1,16 @@
 //! A request as a curl command.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use secrecy::ExposeSecret;
+use httptask_data::shell::quote;
 
-use crate::prepared::Bearer;
-use crate::{Masker, Request};
+use super::request::Request;
+use crate::mask::Masker;
 
 /// Linux allows one argument 128 KiB.
 const LONGEST_ARGUMENT: usize = 100_000;
 
-pub(crate) fn command(
-    request: &Request,
-    bearer: Option<&Bearer>,
-    masker: Option<&Masker>,
-) -> String {
+/// `token` is what the shell expands to the bearer token, if the request does not hold that yet.
+pub(crate) fn command(request: &Request, token: Option<&str>, masker: Option<&Masker>) -> String {
     // Masking comes first: quoting would disguise a secret that holds a quote.
     let mask = |text: &str| masker.map_or_else(|| text.to_owned(), |masker| masker.text(text));
     let method = match request.method() {
@@ -27,16 +24,9 @@ pub(crate) fn command(
             if value.is_empty() { format!("{name};") } else { format!("{name}: {}", mask(value)) };
         lines.push(format!("--header {}", quote(&header)));
     }
-    lines.extend(bearer.map(|bearer| match bearer {
-        Bearer::Connection { name, .. } => {
-            format!("--header \"authorization: Bearer $(httptask connection token {name})\"")
-        }
-        Bearer::Inline(_) => "--header \"authorization: Bearer $ACCESS_TOKEN\"".to_owned(),
-        Bearer::Fixed(token) => format!(
-            "--header {}",
-            quote(&mask(&format!("authorization: Bearer {}", token.expose_secret())))
-        ),
-    }));
+    if let Some(token) = token {
+        lines.push(format!("--header \"authorization: Bearer {token}\""));
+    }
 
     if let Some(body) = request.body() {
         let body = if masker.is_some() {
@@ -59,13 +49,4 @@ pub(crate) fn command(
         }
     }
     lines.join(" \\\n  ")
-}
-
-/// One word for a POSIX shell.
-pub fn quote(word: &str) -> String {
-    if !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:/".contains(c)) {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }

@@ -1,7 +1,8 @@
+use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Map, Value, json};
 use url::Url;
 
-use crate::Masker;
+use crate::mask::Masker;
 
 /// A request, exactly as it is sent.
 #[derive(Clone, PartialEq)]
@@ -70,14 +71,28 @@ impl Request {
         json.unwrap_or_else(|| String::from_utf8_lossy(body).into())
     }
 
+    /// Its method and address, without the query, which may hold secrets.
+    pub(crate) fn summary(&self) -> String {
+        format!("{} {}{}", self.method, self.url.origin().ascii_serialization(), self.url.path())
+    }
+
     /// Whether sending it twice does no more than sending it once (RFC 9110, section 9.2.2).
     pub(crate) fn has_idempotent_method(&self) -> bool {
         matches!(self.method(), "GET" | "HEAD" | "PUT" | "DELETE" | "OPTIONS" | "TRACE")
     }
 
+    /// The same request with a bearer token (RFC 6750, section 2.1).
+    pub(crate) fn bearing(&self, token: &SecretString) -> Self {
+        let mut request = self.clone();
+        request.headers.set_default("authorization", &format!("Bearer {}", token.expose_secret()));
+        request
+    }
+
     /// Tells `masker` of the credentials in it.
     pub(crate) fn teach(&self, masker: &Masker) {
-        self.headers().for_each(|(name, value)| masker.learn_named(name, value));
+        for (name, value) in self.headers() {
+            masker.learn_named(name, value);
+        }
         masker.learn_query(self.url.query().unwrap_or_default());
         if let Some(body) = self.body().filter(|_| {
             self.headers.get("content-type").is_some_and(|kind| kind.contains("urlencoded"))
@@ -125,7 +140,9 @@ impl Headers {
                 Some(Value::String(earlier)) => {
                     earlier.extend([if name == "set-cookie" { "\n" } else { ", " }, value])
                 }
-                _ => drop(joined.insert(name.to_owned(), value.into())),
+                _ => {
+                    joined.insert(name.to_owned(), value.into());
+                }
             }
         }
         joined.into()

@@ -7,8 +7,8 @@ use mime::Mime;
 use reqwest::StatusCode;
 use serde_json::{Value, json};
 
-use crate::Masker;
-use crate::wire::request::Headers;
+use super::request::Headers;
+use crate::mask::Masker;
 
 /// A response, decompressed and decoded.
 #[derive(Clone)]

@@ -8,12 +8,13 @@ use httptask_data::{Problem, ProblemKind};
 use reqwest::{Certificate, Method};
 use url::{Host, Position, Url};
 
-use crate::wire::request::Headers;
-use crate::{Clock, Request, Response};
+use super::failure::{Cause, Failure};
+use super::request::{Headers, Request};
+use super::response::Response;
+use crate::clock::Clock;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_RESPONSE_BYTES: usize = 64 << 20;
-const NOT_CONNECTED: &str = "Could not connect";
 
 #[derive(Clone, Default)]
 pub(crate) struct Transport {
@@ -33,7 +34,14 @@ struct Route {
 #[derive(Default)]
 struct Pool {
     extra_roots: Vec<Certificate>,
-    clients: [[OnceLock<Result<reqwest::Client, Problem>>; 2]; 2],
+    proxied: Clients,
+    direct: Clients,
+}
+
+#[derive(Default)]
+struct Clients {
+    plain: OnceLock<Result<reqwest::Client, Problem>>,
+    tls: OnceLock<Result<reqwest::Client, Problem>>,
 }
 
 impl Transport {
@@ -95,7 +103,7 @@ impl Transport {
         addressed
     }
 
-    pub(crate) fn mapped(&self, url: &Url) -> Option<Url> {
+    fn mapped(&self, url: &Url) -> Option<Url> {
         self.route(url).map(|route| at_origin(url, &route.origin))
     }
 
@@ -111,7 +119,7 @@ impl Transport {
         request: &Request,
         limit: Duration,
         clock: &dyn Clock,
-    ) -> Result<Response, Problem> {
+    ) -> Result<Response, Failure> {
         let route = self.route(&request.url);
         let host = request.url.host_str().unwrap_or_default();
         if self.only_mapped_hosts && route.is_none() {
@@ -121,7 +129,8 @@ impl Transport {
             )
             .with_hint(format!(
                 "Give it a `stub` step in a test, or send it somewhere with --map {host}=URL."
-            )));
+            ))
+            .into());
         }
         let Request { method, url, headers, body } = self.address(request);
         let client =
@@ -161,7 +170,8 @@ impl Transport {
                         ProblemKind::Communication,
                         "The response is too large",
                     )
-                    .with_detail(detail));
+                    .with_detail(detail)
+                    .into());
                 }
                 Ok(Some(chunk)) => body.extend_from_slice(&chunk),
                 // A broken error page must not hide its status.
@@ -174,34 +184,30 @@ impl Transport {
 
 impl Pool {
     fn client(&self, needs_tls: bool, skips_proxy: bool) -> Result<&reqwest::Client, Problem> {
-        let client =
-            self.clients[usize::from(needs_tls)][usize::from(skips_proxy)].get_or_init(|| {
-                let mut builder = reqwest::Client::builder()
-                    .redirect(reqwest::redirect::Policy::none())
-                    .retry(reqwest::retry::never())
-                    .connect_timeout(CONNECT_TIMEOUT);
-                if skips_proxy {
-                    builder = builder.no_proxy();
-                }
-                // Reading the system's roots is the costly part.
-                let roots = self.extra_roots.clone();
-                builder = if needs_tls {
-                    builder.tls_certs_merge(roots)
-                } else {
-                    builder.tls_certs_only(roots)
-                };
-                builder.build().map_err(|error| {
-                    Problem::new(ProblemKind::Configuration, "Could not set up TLS")
-                        .with_detail(causes(&error))
-                })
-            });
+        let clients = if skips_proxy { &self.direct } else { &self.proxied };
+        let slot = if needs_tls { &clients.tls } else { &clients.plain };
+        let client = slot.get_or_init(|| {
+            let mut builder = reqwest::Client::builder()
+                .redirect(reqwest::redirect::Policy::none())
+                .retry(reqwest::retry::never())
+                .connect_timeout(CONNECT_TIMEOUT);
+            if skips_proxy {
+                builder = builder.no_proxy();
+            }
+            // Reading the system's roots is the costly part.
+            let roots = self.extra_roots.clone();
+            builder = if needs_tls {
+                builder.tls_certs_merge(roots)
+            } else {
+                builder.tls_certs_only(roots)
+            };
+            builder.build().map_err(|error| {
+                Problem::new(ProblemKind::Configuration, "Could not set up TLS")
+                    .with_detail(causes(&error))
+            })
+        });
         client.as_ref().map_err(Problem::clone)
     }
-}
-
-/// Whether the request is known not to have reached the server.
-pub(crate) fn never_arrived(problem: &Problem) -> bool {
-    problem.title.as_deref() == Some(NOT_CONNECTED)
 }
 
 fn at_origin(url: &Url, origin: &Url) -> Url {
@@ -219,33 +225,47 @@ fn is_loopback(url: &Url) -> bool {
     }
 }
 
-fn explain(error: reqwest::Error, host: &str, limit: Duration) -> Problem {
+fn explain(error: reqwest::Error, host: &str, limit: Duration) -> Failure {
     // The URL may hold a secret.
     let error = error.without_url();
-    let cause = error.source().map_or_else(|| error.to_string(), causes);
+    let said = error.source().map_or_else(|| error.to_string(), causes);
     if error.is_builder() {
         return Problem::new(ProblemKind::Configuration, "The request cannot be sent")
-            .with_detail(cause);
+            .with_detail(said)
+            .into();
     }
+
     if error.is_connect() {
-        let problem = Problem::new(ProblemKind::Communication, NOT_CONNECTED)
-            .with_detail(format!("{host}: {cause}"));
-        return if cause.contains("certificate") {
-            problem.with_hint(
+        let mut problem = Problem::new(ProblemKind::Communication, "Could not connect")
+            .with_detail(format!("{host}: {said}"));
+        if matches!(tls_cause(&error), Some(rustls::Error::InvalidCertificate(_))) {
+            problem = problem.with_hint(
                 "If the server has its own certificate authority, trust it with --cacert FILE.",
-            )
-        } else {
-            problem
-        };
+            );
+        }
+        return Failure { problem, cause: Cause::NotConnected };
     }
-    if error.is_timeout() {
-        return Problem::new(ProblemKind::Timeout, "The request timed out")
+
+    let problem = if error.is_timeout() {
+        Problem::new(ProblemKind::Timeout, "The request timed out")
             .with_detail(format!("{host} did not answer within {limit:?}"))
-            .with_hint("A `timeout` on the task allows it longer.");
-    }
-    Problem::new(ProblemKind::Communication, "No complete response arrived")
-        .with_detail(format!("{host}: {cause}"))
-        .with_hint("The request may have taken effect, so it was not sent again.")
+            .with_hint("A `timeout` on the task allows it longer.")
+    } else {
+        Problem::new(ProblemKind::Communication, "No complete response arrived")
+            .with_detail(format!("{host}: {said}"))
+            .with_hint("The request may have taken effect, so it was not sent again.")
+    };
+    Failure { problem, cause: Cause::Unanswered }
+}
+
+/// The TLS error behind `error`, if there is one.
+pub(crate) fn tls_cause<'a>(error: &'a (dyn Error + 'static)) -> Option<&'a rustls::Error> {
+    // The `source` of an I/O error skips the error that it wraps.
+    let inner = |error: &&'a (dyn Error + 'static)| match error.downcast_ref::<std::io::Error>() {
+        Some(wrapper) => wrapper.get_ref().map(|inner| inner as &(dyn Error + 'static)),
+        None => (*error).source(),
+    };
+    std::iter::successors(Some(error), inner).find_map(|error| error.downcast_ref())
 }
 
 /// An error and all that led to it.

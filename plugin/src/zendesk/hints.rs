@@ -1,46 +1,22 @@
 //! Zendesk gives one vague answer for many mistakes. These say where to look.
 
-use httptask_data::Problem;
-use serde_json::Value;
+use super::token::GrantType;
+use crate::wire::request::Request;
+use crate::wire::response::Response;
 
-use crate::prepared::Purpose;
-use crate::zendesk::host::is_zendesk;
-use crate::{Prepared, Response};
-
-/// What a JSON error says, in one line.
-pub(crate) fn complaint(content: &Value) -> Option<String> {
-    let places = ["/error", "/error/title", "/error/message", "/description", "/message", "/title"];
-    let parts: Vec<_> =
-        places.iter().filter_map(|place| content.pointer(place)?.as_str()).collect();
-    (!parts.is_empty()).then(|| parts.join(": "))
-}
-
-pub(crate) fn for_refusal(prepared: &Prepared, response: &Response) -> Vec<String> {
-    let request = prepared.request();
-    let mut hints: Vec<String> = match response.status {
-        300..400 if matches!(prepared.purpose, Purpose::Token(_)) => {
-            vec!["A token request never follows a redirect, because it holds secrets. Check the subdomain.".into()]
-        }
-        300..400 => vec!["Leave out `redirect` to follow redirects, or set `redirect: true` to take a 3xx as the result.".into()],
-        _ if is_zendesk(&request.url) => zendesk(&request.content(), response).iter().map(|hint| (*hint).to_owned()).collect(),
-        _ => Vec::new(),
-    };
-    if let Some(wait) = response.retry_after.filter(|wait| *wait > Problem::LONGEST_RETRY_AFTER) {
-        let (asked, longest) = (wait.as_secs(), Problem::LONGEST_RETRY_AFTER.as_secs());
-        hints.push(format!("The server's Retry-After asks for a wait of {asked} s. That is longer than the {longest} s that httptask waits, so it did not."));
-    }
-    hints
-}
-
-fn zendesk(sent: &Value, response: &Response) -> &'static [&'static str] {
-    let content = &response.content;
+pub(crate) fn for_refusal(request: &Request, response: &Response) -> &'static [&'static str] {
+    let (sent, content) = (request.content(), &response.content);
     let has_numeric_id = sent["client_id"].is_number()
         || sent["client_id"].as_str().is_some_and(|id| id.parse::<u64>().is_ok());
     match (response.status, content["error"].as_str().unwrap_or_default()) {
-        (_, "invalid_grant") if sent["grant_type"] == "refresh_token" => &[
-            "A refresh token works once. If it was already used, here or by another job, only the newer token works.",
-            "It also ends when it expires (by default after 30 days) or its access token is revoked. Then authorize again.",
-        ],
+        (_, "invalid_grant")
+            if GrantType::presented_by(request) == Some(GrantType::RefreshToken) =>
+        {
+            &[
+                "A refresh token works once. If it was already used, here or by another job, only the newer token works.",
+                "It also ends when it expires (by default after 30 days) or its access token is revoked. Then authorize again.",
+            ]
+        }
         (_, "invalid_grant") => &[
             "A code is valid for 120 seconds and works once. Get a new one if it is older, or was already used.",
             "`redirect_uri` must be exactly the redirect URI used to authorize, and `code_verifier` must belong to that challenge.",

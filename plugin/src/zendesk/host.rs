@@ -4,6 +4,8 @@ use httptask_data::{Node, Problem, ProblemKind};
 use serde::{Deserialize, Serialize};
 use url::Url;
 
+pub(crate) const DOMAIN: &str = ".zendesk.com";
+
 /// One DNS label under zendesk.com, so that a URL made from it can be nowhere else.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String")]
@@ -14,8 +16,8 @@ impl Subdomain {
     pub(crate) fn parse(typed: &str) -> Option<Self> {
         let typed = typed.trim().to_ascii_lowercase();
         let label = match typed.strip_prefix("https://").or_else(|| typed.strip_prefix("http://")) {
-            Some(rest) => rest.split('/').next()?.strip_suffix(".zendesk.com")?,
-            None => typed.trim_end_matches('/').strip_suffix(".zendesk.com").unwrap_or(&typed),
+            Some(rest) => rest.split('/').next()?.strip_suffix(DOMAIN)?,
+            None => typed.trim_end_matches('/').strip_suffix(DOMAIN).unwrap_or(&typed),
         };
         let is_label = (1..=63).contains(&label.len())
             && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
@@ -55,13 +57,17 @@ impl Subdomain {
     }
 
     pub(crate) fn url(&self, path: &str) -> Url {
-        Url::parse(&format!("https://{self}.zendesk.com{path}"))
-            .expect("a label makes a valid host")
+        Url::parse(&format!("https://{self}{DOMAIN}{path}")).expect("a label makes a valid host")
     }
 }
 
 pub(crate) fn is_zendesk(url: &Url) -> bool {
-    url.host_str().is_some_and(|host| host.ends_with(".zendesk.com"))
+    url.host_str().is_some_and(|host| host.ends_with(DOMAIN))
+}
+
+/// Whether `url` was made from a subdomain that was not given.
+pub(crate) fn has_null_subdomain(url: &Url) -> bool {
+    url.host_str().and_then(|host| host.strip_suffix(DOMAIN)) == Some("null")
 }
 
 impl TryFrom<String> for Subdomain {

@@ -1,5 +1,8 @@
-//! What is particular to Zendesk.
+//! All that is particular to Zendesk.
 
 pub(crate) mod hints;
 pub(crate) mod host;
+pub(crate) mod paging;
+pub(crate) mod repeat;
 pub(crate) mod scope;
+pub(crate) mod token;

@@ -86,16 +86,16 @@ fn checked(node: &Node<'_>, word: &str) -> String {
     let lower = word.to_lowercase();
     match judge(&lower) {
         Verdict::Known if lower == word => {}
-        Verdict::Known => drop(
-            node.warning(format!("`{word}` is sent as `{lower}`")).mend("write it in lower case"),
-        ),
+        Verdict::Known => {
+            node.warning(format!("`{word}` is sent as `{lower}`")).mend("write it in lower case");
+        }
         Verdict::Unknown => {
             node.warning(format!("`{word}` is not a Zendesk scope that httptask knows"))
                 .mend("if it is new, set `allow_unknown_scopes: true`")
                 .note(format!("If it is wrong, {QUIRK}"));
         }
         Verdict::Wrong(mend) => {
-            _ = node.error(format!("`{word}` is not a Zendesk scope")).mend(mend).note(QUIRK);
+            node.error(format!("`{word}` is not a Zendesk scope")).mend(mend).note(QUIRK);
         }
     }
     lower

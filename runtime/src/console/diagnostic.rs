@@ -225,11 +225,19 @@ fn secrets_written_in(source: &Source) -> Masker {
 /// In a test file, everything in a `secrets` map is secret, whatever its name.
 fn learn_test_secrets(value: &Value, masker: &Masker) {
     match value {
-        Value::Array(items) => items.iter().for_each(|item| learn_test_secrets(item, masker)),
-        Value::Object(map) => map.iter().for_each(|(key, member)| match member {
-            Value::Object(_) if key == "secrets" => masker.learn_all(member),
-            _ => learn_test_secrets(member, masker),
-        }),
+        Value::Array(items) => {
+            for item in items {
+                learn_test_secrets(item, masker);
+            }
+        }
+        Value::Object(map) => {
+            for (key, member) in map {
+                match member {
+                    Value::Object(_) if key == "secrets" => masker.learn_all(member),
+                    _ => learn_test_secrets(member, masker),
+                }
+            }
+        }
         _ => {}
     }
 }

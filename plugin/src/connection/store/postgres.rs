@@ -1,7 +1,9 @@
 //! A row a connection. Each lock is an advisory lock on a session of its own, so it ends when
 //! that session does.
 
+use std::error::Error;
 use std::fmt;
+use std::io::{self, ErrorKind};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -18,7 +20,7 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use url::Url;
 
 use super::{Backend, Held, Outcome};
-use crate::wire::transport::causes;
+use crate::wire::transport::{causes, tls_cause};
 
 const SCHEMA_VERSION: i32 = 1;
 const CREATE: &str = "
@@ -114,7 +116,7 @@ impl Server {
                 Err(error)
                     if mode == SslMode::Prefer
                         && self.roots.is_none()
-                        && causes(&error).contains("TLS") => {}
+                        && is_failed_handshake(&error) => {}
                 Err(error) => return Err(failed(error)),
             }
         }
@@ -237,9 +239,18 @@ fn read_roots(path: &str) -> Outcome<RootCertStore> {
     }
 }
 
+/// TLS was refused, or the server hung up on it.
+fn is_failed_handshake(error: &tokio_postgres::Error) -> bool {
+    let io = error.source().and_then(|cause| cause.downcast_ref::<io::Error>());
+    tls_cause(error).is_some()
+        || io.is_some_and(|io| {
+            matches!(io.kind(), ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset)
+        })
+}
+
 fn failed(error: tokio_postgres::Error) -> String {
     let cause = causes(&error);
-    if cause.contains("certificate") {
+    if matches!(tls_cause(&error), Some(rustls::Error::InvalidCertificate(_))) {
         format!("{cause} (name its authority with `sslrootcert=FILE` in the URL)")
     } else {
         cause

@@ -1,0 +1,83 @@
+//! Sends a request with the token that it needs.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use httptask_data::openapi::Document;
+use secrecy::SecretString;
+use tokio::sync::{Mutex, OnceCell};
+
+use crate::connection::{Connections, Keeper};
+use crate::oauth2::{self, Policy};
+use crate::wire::delivery::{Courier, Exchange, Terms};
+use crate::wire::failure::Failure;
+use crate::wire::request::Request;
+
+/// All that a function has to work with.
+#[derive(Clone, Default)]
+pub(crate) struct Sender {
+    pub(crate) courier: Courier,
+    pub(crate) keeper: Keeper,
+    pub(crate) run: Arc<RunState>,
+}
+
+/// What lasts as long as one run.
+#[derive(Default)]
+pub(crate) struct RunState {
+    /// Where the workflow's file is.
+    pub(crate) folder: PathBuf,
+    pub(crate) tokens: oauth2::Cache,
+    /// The API descriptions that have been loaded, by URL or path.
+    pub(crate) documents: Mutex<HashMap<String, Arc<OnceCell<Arc<Document>>>>>,
+}
+
+/// A request, and how to send it.
+#[derive(Clone)]
+pub(crate) struct Order {
+    pub(crate) request: Request,
+    pub(crate) bearer: Option<Bearer>,
+    pub(crate) terms: Terms,
+}
+
+/// A token that is fetched when the request is sent.
+#[derive(Clone)]
+pub(crate) enum Bearer {
+    /// A stored connection, or else the credentials in a secret of that name.
+    Connection {
+        name: String,
+        otherwise: Option<Box<Bearer>>,
+    },
+    Inline(Box<Policy>),
+    Fixed(SecretString),
+}
+
+impl Order {
+    pub(crate) fn new(request: Request, terms: impl Into<Terms>) -> Self {
+        Self { request, bearer: None, terms: terms.into() }
+    }
+}
+
+impl Sender {
+    pub(crate) fn connections(&self) -> Connections<'_> {
+        self.keeper.connections(&self.courier)
+    }
+
+    /// Gives the response whatever its status.
+    pub(crate) async fn send(&self, order: &Order) -> Result<Exchange, Failure> {
+        let (courier, request, terms) = (&self.courier, &order.request, order.terms);
+        match &order.bearer {
+            None => courier.exchange(request.clone(), terms).await,
+            Some(Bearer::Fixed(token)) => courier.exchange(request.bearing(token), terms).await,
+            Some(Bearer::Inline(policy)) => {
+                let token = |rejected| self.run.tokens.token(courier, policy, rejected);
+                Box::pin(courier.deliver_with_token(request, terms, token)).await
+            }
+            Some(Bearer::Connection { name, .. }) => {
+                let token =
+                    |rejected| self.connections().token_for(name, Some(&request.url), rejected);
+                Box::pin(courier.deliver_with_token(request, terms, token)).await
+            }
+        }
+    }
+}
