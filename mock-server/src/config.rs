@@ -4,9 +4,8 @@ use schemars::JsonSchema;
 use secrecy::SecretString;
 use serde::Deserialize;
 
-use crate::clock::Clock;
+use crate::lenient;
 use crate::records::{Priority, Role, Status, TicketType};
-use crate::{Error, lenient, seed};
 
 /// The mock's account. Clients and records are added to the built-in ones.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -46,13 +45,6 @@ pub struct Config {
     /// Where the file's JSON Schema is, for editors. The mock ignores it.
     #[serde(rename = "$schema")]
     _schema: Option<String>,
-}
-
-impl Config {
-    /// Finds what the types cannot: a repeated id, a reference to nothing, a value out of range.
-    pub fn validate(&self) -> Result<(), Error> {
-        seed::account(self, 0, Clock::frozen().now()).map(drop)
-    }
 }
 
 /// An OAuth client.

@@ -8,8 +8,8 @@ use serde::Deserialize;
 
 use crate::api::Refusal;
 use crate::reply::Reply;
-use crate::request::{Request, without_format};
-use crate::{Error, control, lenient};
+use crate::request::{CONTROL_PREFIX, Request, without_format};
+use crate::{Error, lenient};
 
 /// The header that gives a delay's milliseconds, in place of the wait, under
 /// [`announce_delays`](crate::Builder::announce_delays).
@@ -78,7 +78,7 @@ impl Fault {
         if !self.path.starts_with('/') || self.path.contains(['?', '#']) {
             return Err("a fault's `path` starts with `/` and has no query, as in /oauth/tokens");
         }
-        if self.path.starts_with(control::PREFIX) {
+        if self.path.starts_with(CONTROL_PREFIX) {
             return Err("a fault's `path` must be one of Zendesk's, not a control route");
         }
         let method = self.method.as_ref().map(|name| name.trim().to_ascii_uppercase().parse());
@@ -125,7 +125,7 @@ pub(crate) fn reply(status: u16, retry_after: Option<u64>) -> Reply {
     let reply = match status {
         401 => Refusal::InvalidToken(String::new()).into(),
         403 => Reply::html(403, String::new()),
-        429 => Refusal::RateLimited.into(),
+        429 => Reply::too_many_requests(),
         _ => {
             let phrase = StatusCode::from_u16(status).ok().and_then(|code| code.canonical_reason());
             Reply::text(status, phrase.unwrap_or_default())

@@ -29,10 +29,8 @@
 mod account;
 mod adapter;
 mod api;
-mod builder;
 mod clock;
 mod config;
-mod control;
 mod error;
 mod fault;
 mod journal;
@@ -49,11 +47,10 @@ mod standalone;
 
 pub use wiremock;
 
-pub use crate::builder::Builder;
 pub use crate::config::Config;
 pub use crate::error::Error;
 pub use crate::fault::{DELAY_HEADER, Fault};
 pub use crate::journal::JournalEntry;
-pub use crate::mock::{Authorization, Tokens, ZendeskMock};
-pub use crate::oauth::Consent;
+pub use crate::mock::{Builder, Tokens, ZendeskMock};
+pub use crate::oauth::{Authorization, Consent};
 pub use crate::standalone::Standalone;

@@ -29,6 +29,10 @@ impl Reply {
         Self::content(status, "text/html; charset=utf-8", body.into())
     }
 
+    pub(crate) fn too_many_requests() -> Self {
+        Self::text(429, "Number of allowed API requests per minute exceeded")
+    }
+
     fn content(status: u16, media_type: &str, body: Vec<u8>) -> Self {
         Self { body, ..Self::empty(status) }.header("content-type", media_type)
     }

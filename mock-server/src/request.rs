@@ -3,6 +3,9 @@ use std::borrow::Cow;
 use http::{HeaderMap, Method};
 use url::Url;
 
+/// Below this, a path is the mock's own and not Zendesk's.
+pub(crate) const CONTROL_PREFIX: &str = "/__mock/";
+
 /// A request as the state machine reads it.
 pub(crate) struct Request<'a> {
     pub(crate) method: &'a Method,

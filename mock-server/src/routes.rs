@@ -6,13 +6,14 @@ use self::Handler::{Api, OAuth};
 use crate::account::Account;
 use crate::api::Access::{self, Anyone, OwnToken, Scoped};
 use crate::api::{self, Refusal, organizations, requests, tickets, tokens, users};
-use crate::oauth::{authorization_route, token_route};
+use crate::oauth::{Authority, authorization_route, token_route};
+use crate::records::Records;
 use crate::records::Role::{Admin, Agent, EndUser};
 use crate::reply::Reply;
 use crate::request::Request;
 
 enum Handler {
-    OAuth(fn(&mut Account, &Request<'_>, Timestamp) -> Reply),
+    OAuth(fn(&mut Authority, &Records, &Request<'_>, Timestamp) -> Reply),
     Api(Access, api::Handler),
 }
 
@@ -70,7 +71,7 @@ pub(crate) fn dispatch(account: &mut Account, request: &Request<'_>, now: Timest
         |(_, template, handler)| Some((handler, capture(template, request.route_path())?)),
     );
     match found {
-        Some((OAuth(handle), _)) => handle(account, request, now),
+        Some((OAuth(handle), _)) => handle(&mut account.oauth, &account.records, request, now),
         Some((&Api(access, handle), id)) => api::serve(account, request, now, access, id, handle),
         None => Refusal::NoRoute.into(),
     }

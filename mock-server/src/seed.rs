@@ -7,8 +7,8 @@ use jiff::Timestamp;
 use secrecy::ExposeSecret;
 use url::Url;
 
-use crate::account::Account;
-use crate::api::{Idempotency, RateLimit};
+use crate::account::{Account, Idempotency, RateLimit};
+use crate::clock::Clock;
 use crate::config::{
     ClientConfig, ClientKind, Generate, MAX_GENERATED, OrganizationConfig, TicketConfig,
     TokenConfig, UserConfig,
@@ -19,6 +19,13 @@ use crate::records::{
     Status, Ticket, User,
 };
 use crate::{Config, Error};
+
+impl Config {
+    /// Finds what the types cannot: a repeated id, a reference to nothing, a value out of range.
+    pub fn validate(&self) -> Result<(), Error> {
+        account(self, 0, Clock::frozen().now()).map(drop)
+    }
+}
 
 pub(crate) fn account(config: &Config, seed: u64, now: Timestamp) -> Result<Account, Error> {
     let mut seeder = Seeder { oauth: Authority::new(seed), records: Records::default(), now };

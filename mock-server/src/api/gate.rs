@@ -75,8 +75,8 @@ pub(super) fn admit(
     };
     require_scope(&grant.scope, action, resource)?;
     if let Action::Read = action {
-        for sideloaded in sideload::resources(request) {
-            require_scope(&grant.scope, action, Some(sideloaded))?;
+        for sideloaded in sideload::wanted(request) {
+            require_scope(&grant.scope, action, Some(sideloaded.name()))?;
         }
     }
 

@@ -6,7 +6,6 @@ mod gate;
 mod idempotency;
 pub(crate) mod organizations;
 mod paging;
-mod rate_limit;
 mod refusal;
 pub(crate) mod requests;
 mod sideload;
@@ -20,8 +19,6 @@ use serde_json::Value;
 
 pub(crate) use self::gate::Access;
 use self::gate::Caller;
-pub(crate) use self::idempotency::Idempotency;
-pub(crate) use self::rate_limit::RateLimit;
 pub(crate) use self::refusal::Refusal;
 use self::view::View;
 use crate::account::Account;

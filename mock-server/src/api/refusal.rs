@@ -20,7 +20,6 @@ pub(crate) enum Refusal {
         reason: String,
     },
     Invalid(Invalid),
-    RateLimited,
 }
 
 impl From<Invalid> for Refusal {
@@ -67,9 +66,6 @@ impl From<Refusal> for Reply {
                     "details": { *field: [detail] },
                 });
                 Self::json(422, &body).because(invalid.to_string())
-            }
-            Refusal::RateLimited => {
-                Self::text(429, "Number of allowed API requests per minute exceeded")
             }
         }
     }

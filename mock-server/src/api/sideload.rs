@@ -13,19 +13,35 @@ use crate::request::Request;
 const USER_FIELDS: &[&str] = &["requester_id", "submitter_id", "assignee_id", "author_id"];
 const ORGANIZATION_FIELDS: &[&str] = &["organization_id"];
 
-/// The resources that the request sideloads. Names that the mock lacks are ignored.
-pub(super) fn resources(request: &Request<'_>) -> impl Iterator<Item = &'static str> {
+#[derive(Clone, Copy)]
+pub(super) enum Sideload {
+    Users,
+    Organizations,
+}
+
+impl Sideload {
+    /// As `include`, the answer and a scope call it.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Users => "users",
+            Self::Organizations => "organizations",
+        }
+    }
+}
+
+/// What the request sideloads. Names that the mock lacks are ignored.
+pub(super) fn wanted(request: &Request<'_>) -> impl Iterator<Item = Sideload> {
     let include = request.query("include").unwrap_or_default();
-    ["users", "organizations"]
+    [Sideload::Users, Sideload::Organizations]
         .into_iter()
-        .filter(move |resource| include.split(',').any(|name| name.trim() == *resource))
+        .filter(move |sideload| include.split(',').any(|name| name.trim() == sideload.name()))
 }
 
 /// Answers 200 with `body`, and with what the record or list under `name` refers to.
 pub(super) fn reply(call: &Call<'_>, name: &str, mut body: Value) -> Answer {
     let view = call.view();
-    for resource in resources(call.request).filter(|&resource| resource != name) {
-        body[resource] = if resource == "users" {
+    for sideload in wanted(call.request).filter(|sideload| sideload.name() != name) {
+        body[sideload.name()] = if let Sideload::Users = sideload {
             let users = ids(&body[name], USER_FIELDS).filter_map(|id| view.records.user(id));
             let is_staff = call.caller.is_at_least(Role::Agent);
             users

@@ -9,8 +9,9 @@ use crate::records::{ADMIN_ID, Role, User};
 use crate::reply::Reply;
 
 pub(crate) fn list(call: &mut Call<'_>) -> Answer {
+    let role = call.request.query("role").map(|name| serde_json::from_value(name.into()).ok());
     let page = Listing::of(call.account.records.users.rows())
-        .filter(call.request.query("role"), |user, role| json!(user.role) == **role)
+        .filter(role, |user, role| Some(user.role) == *role)
         .page(call, "users", |_, user| call.view().user(user))?;
     sideload::reply(call, "users", page)
 }

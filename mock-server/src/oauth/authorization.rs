@@ -6,8 +6,36 @@ use super::client::Client;
 use super::codes::Approval;
 use super::failure::Failure;
 use super::{Authority, Grant, Scope};
-use crate::Authorization;
 use crate::records::Records;
+
+/// What a client asks a user to allow.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Authorization {
+    /// The client's identifier.
+    pub client_id: String,
+    /// Scopes with spaces between.
+    pub scope: String,
+    /// A registered redirect URI. `None` is the client's first.
+    pub redirect_uri: Option<String>,
+    /// The S256 challenge, for PKCE.
+    pub code_challenge: Option<String>,
+    /// Who allows it: an email address, or `admin`, `agent` or `end-user`. `None` is the admin.
+    pub user: Option<String>,
+}
+
+impl Authorization {
+    /// A request that the admin allows, without PKCE.
+    pub fn new(client_id: &str, scope: &str) -> Self {
+        Self {
+            client_id: client_id.to_owned(),
+            scope: scope.to_owned(),
+            redirect_uri: None,
+            code_challenge: None,
+            user: None,
+        }
+    }
+}
 
 impl Authority {
     /// The client that asks, and where its answer goes.

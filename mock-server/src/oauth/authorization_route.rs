@@ -6,9 +6,8 @@ use url::Url;
 
 use super::failure::Failure;
 use super::parameters::Parameters;
-use super::{Authority, Consent, pages};
-use crate::Authorization;
-use crate::account::Account;
+use super::{Authority, Authorization, Consent, pages};
+use crate::records::Records;
 use crate::reply::Reply;
 use crate::request::Request;
 
@@ -25,12 +24,16 @@ const CARRIED: [&str; 7] = [
     USER,
 ];
 
-pub(crate) fn handle(account: &mut Account, request: &Request<'_>, now: Timestamp) -> Reply {
-    let trusted = Parameters::read(request).and_then(|parameters| {
-        Ok((Callback::registered(&account.oauth, &parameters)?, parameters))
-    });
+pub(crate) fn handle(
+    oauth: &mut Authority,
+    records: &Records,
+    request: &Request<'_>,
+    now: Timestamp,
+) -> Reply {
+    let trusted = Parameters::read(request)
+        .and_then(|parameters| Ok((Callback::registered(oauth, &parameters)?, parameters)));
     match trusted {
-        Ok((callback, parameters)) => answer(account, request, &parameters, &callback, now)
+        Ok((callback, parameters)) => answer(oauth, records, request, &parameters, &callback, now)
             .unwrap_or_else(|failure| callback.refuse(failure)),
         // RFC 6749 §4.1.2.1: never redirect to an address that the client has not registered.
         Err(failure) => pages::invalid_request(failure),
@@ -38,7 +41,8 @@ pub(crate) fn handle(account: &mut Account, request: &Request<'_>, now: Timestam
 }
 
 fn answer(
-    Account { oauth, records, .. }: &mut Account,
+    oauth: &mut Authority,
+    records: &Records,
     request: &Request<'_>,
     parameters: &Parameters,
     callback: &Callback,

@@ -11,6 +11,7 @@ mod scope;
 pub(crate) mod token_route;
 mod tokens;
 
+pub use self::authorization::Authorization;
 use self::client::Clients;
 use self::codes::Codes;
 pub(crate) use self::scope::{Action, Scope};

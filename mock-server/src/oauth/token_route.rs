@@ -13,8 +13,7 @@ use super::client::Client;
 use super::failure::Failure;
 use super::parameters::Parameters;
 use super::{Authority, Ending, Grant, Lifetimes, Scope};
-use crate::account::Account;
-use crate::records::ADMIN_ID;
+use crate::records::{ADMIN_ID, Records};
 use crate::reply::Reply;
 use crate::request::Request;
 
@@ -42,13 +41,24 @@ enum Payment {
     Nothing,
 }
 
-pub(crate) fn handle(account: &mut Account, request: &Request<'_>, now: Timestamp) -> Reply {
+pub(crate) fn handle(
+    oauth: &mut Authority,
+    records: &Records,
+    request: &Request<'_>,
+    now: Timestamp,
+) -> Reply {
     // RFC 6749 §5.1
-    issue(account, request, now).unwrap_or_else(Reply::from).header("cache-control", "no-store")
+    issue(oauth, records, request, now)
+        .unwrap_or_else(Reply::from)
+        .header("cache-control", "no-store")
 }
 
-fn issue(account: &mut Account, request: &Request<'_>, now: Timestamp) -> Result<Reply, Failure> {
-    let Account { oauth, records, .. } = account;
+fn issue(
+    oauth: &mut Authority,
+    records: &Records,
+    request: &Request<'_>,
+    now: Timestamp,
+) -> Result<Reply, Failure> {
     let parameters = Parameters::read(request)?;
     let claim = match parameters.required("grant_type")?.as_str() {
         "authorization_code" => Claim::authorization_code,

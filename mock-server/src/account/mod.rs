@@ -1,4 +1,8 @@
-use crate::api::{Idempotency, RateLimit};
+mod idempotency;
+mod rate_limit;
+
+pub(crate) use self::idempotency::Idempotency;
+pub(crate) use self::rate_limit::RateLimit;
 use crate::oauth::Authority;
 use crate::records::Records;
 

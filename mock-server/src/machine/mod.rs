@@ -1,5 +1,7 @@
 //! The mock without its sockets: a request goes in, an outcome comes out.
 
+mod control;
+
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -8,8 +10,8 @@ use crate::clock::Clock;
 use crate::fault::{self, DELAY_HEADER, Effect, Faults, Moment};
 use crate::journal::{Journal, JournalEntry};
 use crate::reply::Reply;
-use crate::request::{Request, without_format};
-use crate::{Config, Consent, Error, control, routes, seed};
+use crate::request::{CONTROL_PREFIX, Request, without_format};
+use crate::{Config, Consent, Error, routes, seed};
 
 pub(crate) type Observer = Box<dyn Fn(&JournalEntry) + Send>;
 
@@ -64,7 +66,7 @@ impl Machine {
     }
 
     pub(crate) fn handle(&mut self, request: &Request<'_>) -> Outcome {
-        if let Some(command) = request.route_path().strip_prefix(control::PREFIX) {
+        if let Some(command) = request.route_path().strip_prefix(CONTROL_PREFIX) {
             return Outcome::Answer(control::handle(self, command, request));
         }
         let outcome = self.serve(request);

@@ -2,7 +2,6 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
-use super::Refusal;
 use crate::clock::{after, seconds_between};
 use crate::reply::Reply;
 
@@ -22,12 +21,12 @@ impl RateLimit {
         Self { enforced, used: 0, resets_at: Timestamp::MIN }
     }
 
-    pub(super) fn admit(&mut self, now: Timestamp) -> Result<(), Reply> {
+    pub(crate) fn admit(&mut self, now: Timestamp) -> Result<(), Reply> {
         if now >= self.resets_at {
             (self.used, self.resets_at) = (0, after(now, WINDOW));
         }
         if let Some(limit) = self.enforced.filter(|&limit| self.used >= limit) {
-            return Err(Reply::from(Refusal::RateLimited)
+            return Err(Reply::too_many_requests()
                 .header("retry-after", seconds_between(now, self.resets_at))
                 .because(format!("over the rate limit of {limit} a minute")));
         }
@@ -35,7 +34,7 @@ impl RateLimit {
         Ok(())
     }
 
-    pub(super) fn describe(&self, reply: Reply, now: Timestamp) -> Reply {
+    pub(crate) fn describe(&self, reply: Reply, now: Timestamp) -> Reply {
         let (limit, remaining) = match self.enforced {
             Some(limit) => (limit, limit - self.used),
             // Never 0, at which a careful client would wait for nothing.

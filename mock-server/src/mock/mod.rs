@@ -1,15 +1,18 @@
 //! The handle that a Rust test holds.
 
+mod builder;
+
 use std::fmt;
 use std::net::TcpListener;
 use std::time::{Duration, SystemTime};
 
 use wiremock::MockServer;
 
+pub use self::builder::Builder;
 use crate::account::Account;
 use crate::machine::{SharedMachine, State};
 use crate::oauth::Lifetimes;
-use crate::{Builder, Config, Error, Fault, JournalEntry, adapter, routes};
+use crate::{Authorization, Config, Error, Fault, JournalEntry, adapter, routes};
 
 /// A running mock of one Zendesk account. It stops when dropped.
 pub struct ZendeskMock {
@@ -32,7 +35,7 @@ impl ZendeskMock {
         Builder::default()
     }
 
-    pub(crate) async fn serve(machine: SharedMachine, listener: TcpListener) -> Self {
+    async fn serve(machine: SharedMachine, listener: TcpListener) -> Self {
         let server = MockServer::builder().listener(listener).start().await;
         adapter::mount(&server, machine.clone(), |_| ()).await;
         Self { machine, server }
@@ -145,35 +148,6 @@ impl ZendeskMock {
 impl fmt::Debug for ZendeskMock {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ZendeskMock").field("uri", &self.uri()).finish_non_exhaustive()
-    }
-}
-
-/// What a client asks a user to allow.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Authorization {
-    /// The client's identifier.
-    pub client_id: String,
-    /// Scopes with spaces between.
-    pub scope: String,
-    /// A registered redirect URI. `None` is the client's first.
-    pub redirect_uri: Option<String>,
-    /// The S256 challenge, for PKCE.
-    pub code_challenge: Option<String>,
-    /// Who allows it: an email address, or `admin`, `agent` or `end-user`. `None` is the admin.
-    pub user: Option<String>,
-}
-
-impl Authorization {
-    /// A request that the admin allows, without PKCE.
-    pub fn new(client_id: &str, scope: &str) -> Self {
-        Self {
-            client_id: client_id.to_owned(),
-            scope: scope.to_owned(),
-            redirect_uri: None,
-            code_challenge: None,
-            user: None,
-        }
     }
 }
 

@@ -1,7 +1,8 @@
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 
+use super::ZendeskMock;
 use crate::machine::{Options, SharedMachine};
-use crate::{Config, Consent, Error, JournalEntry, Standalone, ZendeskMock};
+use crate::{Config, Consent, Error, JournalEntry, Standalone};
 
 /// Sets up a mock. By default it has a free port on loopback, a frozen clock and seed 0.
 ///

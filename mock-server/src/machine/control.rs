@@ -6,12 +6,11 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
+use super::Machine;
 use crate::lenient;
-use crate::machine::Machine;
 use crate::reply::Reply;
 use crate::request::Request;
 
-pub(crate) const PREFIX: &str = "/__mock/";
 const ROUTES: &str = "the control routes are GET /__mock/health, GET /__mock/requests, \
     POST /__mock/clock, POST /__mock/faults and POST /__mock/reset";
 
@@ -22,7 +21,7 @@ struct ClockMove {
     advance: f64,
 }
 
-pub(crate) fn handle(machine: &mut Machine, command: &str, request: &Request<'_>) -> Reply {
+pub(super) fn handle(machine: &mut Machine, command: &str, request: &Request<'_>) -> Reply {
     let done = match (request.method.as_str(), command) {
         ("GET" | "HEAD", "health") => Ok(()),
         ("GET", "requests") => return Reply::json(200, &machine.state.journal),
