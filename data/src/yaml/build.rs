@@ -6,10 +6,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Number, Value};
 
-use super::MAX_DEPTH;
-
-/// What aliases may add to a document, counted like its bytes.
-const ALIAS_ALLOWANCE: usize = 2 << 20;
+use super::Limits;
 
 /// A message and its mend.
 type Refusal = (String, &'static str);
@@ -22,15 +19,19 @@ pub(super) enum Duplicates {
 
 pub(super) struct Builder {
     duplicates: Duplicates,
+    depth: usize,
     room: Cell<usize>,
+    values_left: Cell<usize>,
     refusal: Cell<Option<Refusal>>,
 }
 
 impl Builder {
-    pub(super) fn new(text: &str, duplicates: Duplicates) -> Self {
+    pub(super) fn new(text: &str, duplicates: Duplicates, limits: Limits) -> Self {
         Self {
             duplicates,
-            room: Cell::new(2 * text.len() + ALIAS_ALLOWANCE),
+            depth: limits.depth,
+            room: Cell::new(2 * text.len() + limits.copied_bytes),
+            values_left: Cell::new(2 * text.len() + limits.copied_values),
             refusal: Cell::new(None),
         }
     }
@@ -58,8 +59,8 @@ impl Builder {
     }
 }
 
-pub(super) fn too_deep() -> Refusal {
-    (format!("the file is nested more than {MAX_DEPTH} levels deep"), "flatten it")
+pub(super) fn too_deep(limit: usize) -> Refusal {
+    (format!("the file is nested more than {limit} levels deep"), "flatten it")
 }
 
 pub(super) fn too_many_aliases() -> Refusal {
@@ -77,8 +78,8 @@ pub(super) struct ValueSeed<'a> {
 
 impl ValueSeed<'_> {
     fn inside<E: de::Error>(self) -> Result<Self, E> {
-        if self.depth == MAX_DEPTH {
-            return self.builder.refuse(too_deep());
+        if self.depth == self.builder.depth {
+            return self.builder.refuse(too_deep(self.depth));
         }
         Ok(Self { depth: self.depth + 1, ..self })
     }
@@ -88,6 +89,10 @@ impl<'de> DeserializeSeed<'de> for ValueSeed<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+        let Some(left) = self.builder.values_left.get().checked_sub(1) else {
+            return self.builder.refuse(too_many_aliases());
+        };
+        self.builder.values_left.set(left);
         self.builder.spend(1)?;
         deserializer.deserialize_any(self)
     }

@@ -34,6 +34,18 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
             "remove it, here and at the end",
         );
     }
+    // The parser may notice one only on the next line.
+    let line_above = text[..start.saturating_sub(1)].rfind('\n').map_or(0, |at| at + 1);
+    for start in [start, line_above] {
+        let rest = text[start..].trim_start_matches([' ', '\t']);
+        if rest.starts_with("//") {
+            return at(text.len() - rest.len(), "`//` is no comment here", "use `#`");
+        }
+    }
+    // The parser would quote the value, which may be a secret.
+    if complaint.contains("invalid value: ") {
+        return at(offset, "this value does not fit its `!!` tag", "remove the tag");
+    }
     if let Some(opened) = complaint
         .split_once("quoted scalar at line ")
         .filter(|_| !complaint.contains("escape"))

@@ -34,9 +34,28 @@ impl Spans {
         spans
     }
 
+    /// Takes the values that a merge key brings. A map's own values win.
+    fn inherit(&mut self, merged: Self) {
+        for (pointer, span) in merged.strings {
+            self.strings.entry(pointer).or_insert(span);
+        }
+    }
+
     /// The key at `pointer`, if it is written out in the text.
     pub fn key(&self, pointer: &str) -> Option<Range<usize>> {
         self.keys.get(pointer).cloned()
+    }
+
+    /// Turns each number and boolean that `text` spells in another way back into that text.
+    pub(super) fn restore_spelling(&self, text: &str, root: &mut Value) {
+        for (pointer, span) in &self.strings {
+            let typed = &text[span.clone()];
+            if let Some(value @ (Value::Number(_) | Value::Bool(_))) = root.pointer_mut(pointer)
+                && serde_json::to_string(value).is_ok_and(|usual| usual != typed)
+            {
+                *value = typed.into();
+            }
+        }
     }
 
     /// The bytes to underline for `finding`.
@@ -111,6 +130,18 @@ impl<'de> Visitor<'de> for Walk<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        // A list in the place of a map is a merge key's list of maps.
+        while let Some(Value::Object(_)) = self.value {
+            let (text, value, pointer) = (self.text, self.value, self.pointer.clone());
+            let mut inherited = Spans::default();
+            if access
+                .next_element_seed(Walk { text, value, pointer, spans: &mut inherited })?
+                .is_none()
+            {
+                return Ok(());
+            }
+            self.spans.inherit(inherited);
+        }
         for index in 0.. {
             let value = self.value.and_then(|items| items.get(index));
             let item = Walk {
@@ -128,6 +159,14 @@ impl<'de> Visitor<'de> for Walk<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
         while let Some((key, span)) = access.next_key_seed(Scalar(self.text))? {
+            if key == "<<" && self.value.is_some_and(|map| map.get(&key).is_none()) {
+                let mut inherited = Spans::default();
+                let pointer = self.pointer.clone();
+                let (text, value) = (self.text, self.value);
+                access.next_value_seed(Walk { text, value, pointer, spans: &mut inherited })?;
+                self.spans.inherit(inherited);
+                continue;
+            }
             let pointer = pointer::child(&self.pointer, &key);
             if let Some(span) = span {
                 // A map in a list has no key of its own, so its first key stands for it.

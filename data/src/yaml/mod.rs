@@ -14,25 +14,50 @@ use crate::{Finding, Place};
 /// The deepest nesting that is read.
 pub const MAX_DEPTH: usize = 100;
 
+/// How far a document may grow while it is read.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The deepest nesting.
+    pub depth: usize,
+    /// The text that aliases may add.
+    pub copied_bytes: usize,
+    /// The values that aliases may add.
+    pub copied_values: usize,
+}
+
+const USUAL: Limits = Limits { depth: MAX_DEPTH, copied_bytes: 2 << 20, copied_values: 2 << 20 };
+
 /// Parses one document. Anchors and merge keys are resolved; a duplicate key is an error.
 pub fn parse(text: &str) -> Result<Value, Finding> {
-    parse_with(text, Duplicates::Refuse)
+    parse_with(text, Duplicates::Refuse, USUAL)
+}
+
+/// As [`parse`], but a number or a boolean is one only if it reads back the same. So a secret such
+/// as `1e3` or a phone number such as `+15550100` stays as it was typed.
+pub fn parse_as_typed(text: &str, limits: Limits) -> Result<Value, Finding> {
+    let mut value = parse_with(text, Duplicates::Refuse, limits)?;
+    Spans::of(text, &value).restore_spelling(text, &mut value);
+    Ok(value)
 }
 
 /// Parses a document that its reader cannot mend, such as another party's API description:
 /// of two equal keys the last one counts.
 pub fn parse_foreign(text: &str) -> Result<Value, Finding> {
-    parse_with(text, Duplicates::KeepLast)
+    parse_with(text, Duplicates::KeepLast, USUAL)
 }
 
 /// Parses text that must be JSON. Much broken JSON is valid YAML, and means something else there.
 pub fn parse_json(text: &str) -> Result<Value, Finding> {
-    if text.trim().is_empty() { Ok(Value::Null) } else { json_with(text, Duplicates::Refuse) }
+    if text.trim().is_empty() {
+        Ok(Value::Null)
+    } else {
+        json_with(text, Duplicates::Refuse, USUAL)
+    }
 }
 
-fn json_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
+fn json_with(text: &str, duplicates: Duplicates, limits: Limits) -> Result<Value, Finding> {
     let (builder, mut json) =
-        (Builder::new(text, duplicates), serde_json::Deserializer::from_str(text));
+        (Builder::new(text, duplicates, limits), serde_json::Deserializer::from_str(text));
     builder.seed().deserialize(&mut json).and_then(|value| json.end().map(|()| value)).map_err(
         |error| {
             // Its columns count bytes.
@@ -55,16 +80,16 @@ fn json_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
     )
 }
 
-fn parse_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
+fn parse_with(text: &str, duplicates: Duplicates, limits: Limits) -> Result<Value, Finding> {
     // YAML parsers reject parts of JSON, such as surrogate pairs, and are slower.
     if text.trim_start().starts_with(['{', '['])
-        && let Ok(value) = json_with(text, duplicates)
+        && let Ok(value) = json_with(text, duplicates, limits)
     {
         return Ok(value);
     }
-    refuse_deep_brackets(text)?;
+    refuse_deep_brackets(text, limits)?;
 
-    let builder = Builder::new(text, duplicates);
+    let builder = Builder::new(text, duplicates, limits);
     let mut found = Value::Null;
     for document in serde_yaml::Deserializer::from_str(text) {
         let value = builder.seed().deserialize(document).map_err(|error| {
@@ -92,7 +117,7 @@ fn parse_with(text: &str, duplicates: Duplicates) -> Result<Value, Finding> {
 }
 
 /// The scanner's time grows with the square of the open brackets, before any depth is checked.
-fn refuse_deep_brackets(text: &str) -> Result<(), Finding> {
+fn refuse_deep_brackets(text: &str, limits: Limits) -> Result<(), Finding> {
     // Far above MAX_DEPTH, because stray brackets in prose count too.
     const MAX_OPEN: usize = 1000;
     let mut open = 0_usize;
@@ -120,7 +145,7 @@ fn refuse_deep_brackets(text: &str) -> Result<(), Finding> {
             _ => {}
         }
         if open > MAX_OPEN {
-            let (message, mend) = build::too_deep();
+            let (message, mend) = build::too_deep(limits.depth);
             return Err(Finding::placed(Place::Offset(offset), message, mend));
         }
     }

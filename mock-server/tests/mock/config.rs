@@ -69,6 +69,20 @@ tickets: [{ id: "7", subject: 404, status: PENDING }]
 }
 
 #[test]
+fn a_secret_that_looks_like_a_number_stays_as_typed() {
+    for secret in ["1e3", "0x1F", "+15550100", "1.50", "True"] {
+        let mock = Mock::with_config(format!(
+            "clients: [&a {{client_id: a, secret: {secret}}}, {{<<: *a, client_id: b}}, \
+             {{client_id: c, <<: [*a]}}]"
+        ));
+        for client in ["a", "b", "c"] {
+            let credentials = json!({ "client_id": client, "client_secret": secret });
+            assert_eq!(mock.client_credentials(credentials).status, 200, "{client} {secret}");
+        }
+    }
+}
+
+#[test]
 fn an_empty_file_is_the_default_account() {
     assert_eq!(Mock::with_config("# nothing yet\n").admin().get("tickets").json["count"], 3);
 }
@@ -91,16 +105,16 @@ fn a_ready_made_token_expires_refreshes_and_returns_on_reset() {
 #[test]
 fn a_mistake_is_told_by_line_and_cause_and_never_shows_a_secret() {
     for (config, line, cause) in [
-        ("rate_limit: 1\nrate_limit: 2", 2, "duplicate key `rate_limit`"),
-        ("clients:\n\t- secret: hunter2", 2, "use spaces"),
-        ("generate:\n  users: 1\n\ttickets: 1", 3, "use spaces"),
+        ("rate_limit: 1\nrate_limit: 2", 2, "`rate_limit` appears twice"),
+        ("clients:\n\t- secret: hunter2", 2, "indent with spaces"),
+        ("generate:\n  users: 1\n\ttickets: 1", 3, "indent with spaces"),
         ("clients:\n  - client_id: a\n    secert: hunter2", 3, "unknown key `clients[0].secert`"),
         ("clients: [{client_id: a, secret:hunter2}]", 1, "put a space after `:`"),
         ("clients:\n  - secret: hunter2", 2, "missing field `client_id`"),
         ("\nclients: hunter2", 2, "must be a list"),
         ("tokens:\n  - hunter2", 2, "a map with `access_token`"),
         ("hunter2", 1, "the file must be a map"),
-        ("clients:\n  - secret: \"hunter2", 2, "not valid YAML"),
+        ("clients:\n  - secret: \"hunter2", 2, "never closed"),
         ("clients:\n  - secret: *hunter2", 2, "not valid YAML"),
         ("clients:\n  - secret: !hunter2 x", 2, "in quotes"),
         ("clients:\n  - client_id: a\n    kind: public\n    secret: hunter2", 4, "remove it"),
@@ -111,16 +125,16 @@ fn a_mistake_is_told_by_line_and_cause_and_never_shows_a_secret() {
         ("tokens:\n  - access_token: a\n    client_id: hunter2", 3, "unknown client"),
         ("users:\n  - name: A\n    role: boss", 3, "`end-user`, `agent`, `admin`"),
         ("tickets:\n  - subject: A\n    requester_id: 5", 3, "the id of a user"),
-        ("users:\n  - name:\u{a0}A\n    role: agent", 2, "no-break space"),
+        ("users:\n  - name:\u{a0}A\n    role: agent", 2, "non-breaking space"),
         ("{\n  // a: limit\n  \"rate_limit\": 1\n}", 2, "use `#`"),
-        ("clients: [{secret:hunter2\n  kind: public}]", 1, "put a space after `:`"),
-        ("```yaml\nrate_limit: 1\n```", 1, "Markdown fence"),
+        ("clients: [{secret:hunter2\n  kind: public}]", 2, "check the commas"),
+        ("```yaml\nrate_limit: 1\n```", 1, "Markdown's fence"),
         ("rate_limit: -1", 1, "a whole number"),
         ("token_status: 202", 1, "200 or 201"),
         ("generate: {tickets: 1000001}", 1, "at most 1000000"),
-        ("rate_limit: 1\n---\nrate_limit: 2", 3, "a second document"),
-        ("users: &a [*a]", 1, "its own anchor"),
-        ("\nrate_limit: 1\0", 2, "save the file as UTF-8"),
+        ("rate_limit: 1\n---\nrate_limit: 2", 2, "more than one document"),
+        ("users: &a [*a]", 1, "more than 32 levels"),
+        ("clients:\n  - secret: !!int hunter2", 2, "remove the tag"),
     ] {
         let message = refusal(config);
         assert!(
@@ -129,7 +143,8 @@ fn a_mistake_is_told_by_line_and_cause_and_never_shows_a_secret() {
         );
         assert!(!message.contains("hunter2"), "{message}");
     }
-    assert!(refusal(b"users:\n  - name: Ren\xe9").starts_with("2: this is not UTF-8"));
+    assert!(refusal(b"users:\n  - name: Ren\xe9").starts_with(" line 2 is not UTF-8"));
+    assert!(refusal("\nrate_limit: 1\0").starts_with(" line 2 is not UTF-8"));
 }
 
 #[test]

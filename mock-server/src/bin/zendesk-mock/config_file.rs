@@ -6,12 +6,14 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use httptask_data::yaml::{self, Limits, Spans};
+use httptask_data::{Finding, pointer, text};
+use serde_json::Value;
+use serde_path_to_error::Segment;
 use zendesk_mock::{Config, Error};
 
-use crate::yaml::{self, Node, Problem};
-
 const MAX_BYTES: u64 = 8 << 20;
+const LIMITS: Limits = Limits { depth: 32, copied_bytes: 64 << 20, copied_values: 1 << 20 };
 
 pub(crate) struct Mistake {
     file: PathBuf,
@@ -41,48 +43,55 @@ pub(crate) fn read(file: &Path) -> Result<Config, Mistake> {
             format!("is larger than {limit} MiB; for many records, use `generate`"),
         ));
     }
-    parse(&bytes).map_err(|Problem { line, message }| mistake(Some(line), message))
+
+    let sentence = |finding: &Finding| match &finding.mend {
+        Some(mend) => format!("{}; {mend}", finding.message),
+        None => finding.message.clone(),
+    };
+    let text = text::decode(&bytes).map_err(|finding| mistake(None, sentence(&finding)))?;
+    let located = |finding: Finding, root: &Value| {
+        let spans = Spans::of(&text, root);
+        let span = spans.key(&finding.pointer).or_else(|| spans.find(&text, &finding));
+        mistake(span.map(|span| text[..span.start].matches('\n').count() + 1), sentence(&finding))
+    };
+    let root =
+        yaml::parse_as_typed(&text, LIMITS).map_err(|finding| located(finding, &Value::Null))?;
+    config(&root).map_err(|finding| located(finding, &root))
 }
 
-fn parse(bytes: &[u8]) -> Result<Config, Problem> {
-    let Some(root) = yaml::parse(&decode(bytes)?)? else { return Ok(Config::default()) };
-    let config: Config = serde_path_to_error::deserialize(root.to_json())
-        .map_err(|error| explain(&root, &error.path().to_string(), &error.inner().to_string()))?;
+fn config(root: &Value) -> Result<Config, Finding> {
+    if root.is_null() {
+        return Ok(Config::default());
+    }
+    let config: Config =
+        serde_path_to_error::deserialize(root).map_err(|error| explain(root, &error))?;
     config.validate().map_err(|error| match &error {
-        Error::Config { path, .. } => Problem::at(root.nearest(path).line, error.to_string()),
-        _ => Problem::at(root.line, error.to_string()),
+        Error::Config { path, .. } => {
+            let steps = path.split(['.', '[', ']']).filter(|step| !step.is_empty());
+            Finding::error(
+                steps.fold(String::new(), |at, step| pointer::child(&at, step)),
+                error.to_string(),
+            )
+        }
+        _ => Finding::error("", error.to_string()),
     })?;
     Ok(config)
 }
 
-fn decode(bytes: &[u8]) -> Result<String, Problem> {
-    // Without a byte-order mark, the zero half of an ASCII character tells UTF-16 (YAML 1.2 §5.2).
-    let unmarked: &Encoding = match bytes {
-        [0, _, ..] => UTF_16BE,
-        [_, 0, ..] => UTF_16LE,
-        _ => UTF_8,
-    };
-    let (text, _, is_malformed) = unmarked.decode(bytes);
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let is_unreadable = |c: char| {
-        (is_malformed && c == char::REPLACEMENT_CHARACTER) || (c.is_ascii_control() && c != '\t')
-    };
-    match text.lines().position(|line| line.contains(is_unreadable)) {
-        Some(index) => {
-            Err(Problem::at(index + 1, "this is not UTF-8 or UTF-16 text; save the file as UTF-8"))
-        }
-        None => Ok(text),
-    }
-}
-
-/// Rewords serde's `message` about the value at `path`, without the value.
-fn explain(root: &Node, path: &str, message: &str) -> Problem {
-    let node = root.nearest(path);
+/// Rewords serde's complaint without the value. serde tells its kinds of mistake only in words.
+fn explain(root: &Value, error: &serde_path_to_error::Error<serde_json::Error>) -> Finding {
+    let at = error.path().iter().fold(String::new(), |at, segment| match segment {
+        Segment::Seq { index } => format!("{at}/{index}"),
+        Segment::Map { key } => pointer::child(&at, key),
+        Segment::Enum { .. } | Segment::Unknown => at,
+    });
+    let (path, complaint) = (error.path().to_string(), error.inner().to_string());
     let place =
-        if path == "." { "the file".to_owned() } else { format!("`{}`", path.escape_debug()) };
-    let Some((found, expected)) = message.rsplit_once(", expected ") else {
-        return Problem::at(node.line, format!("{place}: {message}; check its keys"));
+        if at.is_empty() { "the file".to_owned() } else { format!("`{}`", path.escape_debug()) };
+    let Some((found, expected)) = complaint.rsplit_once(", expected ") else {
+        return Finding::error(at, format!("{place}: {complaint}; check its keys"));
     };
+
     let message = if !found.starts_with("unknown field") {
         let expected = match expected {
             "u16" | "u32" | "u64" => "a whole number, not negative or too large",
@@ -91,11 +100,11 @@ fn explain(root: &Node, path: &str, message: &str) -> Problem {
             other => other,
         };
         format!("{place} must be {expected}")
-    } else if node.is_null() || path.contains([':', ' ']) {
+    } else if root.pointer(&at).is_some_and(Value::is_null) || path.contains([':', ' ']) {
         // `{secret:abc}` is one key, so a key like that is not repeated.
         format!("unknown key; put a space after `:`, comment with `#`, and use {expected}")
     } else {
         format!("unknown key {place}; use {expected}")
     };
-    Problem::at(node.line, message)
+    Finding::error(at, message)
 }

@@ -2,7 +2,6 @@
 
 mod config_file;
 mod log;
-mod yaml;
 
 use std::error::Error;
 use std::io::{self, Write};
