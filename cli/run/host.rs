@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
+use std::sync::mpsc;
 use std::time::{Duration, SystemTime};
 
 use futures_util::StreamExt;
@@ -50,11 +51,42 @@ impl<'a> LocalHost<'a> {
             None => self.client.prepare(&task_for(call)).await?,
         };
         let mut warnings = prepared.warnings().to_vec();
-        warnings.retain_mut(|warning| {
+        for warning in &mut warnings {
             warning.pointer.insert_str(0, &arguments);
-            self.warned.borrow_mut().insert(warning.clone())
-        });
+        }
+        warnings.retain(|warning| self.is_new(warning));
         Ok((prepared, warnings))
+    }
+
+    /// Does `work` for the task at `reference`. Also returns the new warnings about its responses.
+    pub(crate) async fn heeding<T>(
+        &self,
+        reference: &str,
+        work: impl AsyncFnOnce(&Client) -> T,
+    ) -> (T, Vec<Finding>) {
+        let (tell, told) = mpsc::channel();
+        let client = self
+            .client
+            .clone()
+            .on_warning(move |warning| tell.send(warning.to_owned()).unwrap_or_default());
+        let result = work(&client).await;
+
+        let warnings = told.try_iter().map(|message| warning_at(reference, &message));
+        (result, warnings.filter(|warning| self.is_new(warning)).collect())
+    }
+
+    fn is_new(&self, warning: &Finding) -> bool {
+        self.warned.borrow_mut().insert(warning.clone())
+    }
+
+    fn report(&self, warnings: Vec<Finding>) {
+        if let Some(progress) = &self.progress
+            && !warnings.is_empty()
+        {
+            progress.aside(|console| {
+                console.report(&Error::Mistakes(self.file.source.clone(), warnings))
+            });
+        }
     }
 
     pub(crate) fn failed(&self, mut problem: Problem) -> Error {
@@ -68,17 +100,22 @@ impl<'a> LocalHost<'a> {
         self.file.failed(problem, self.client.has_sent())
     }
 
-    fn unsaved_refresh(&self, task: String) -> Option<Finding> {
-        let mut warning = Finding::error(
-            task,
+    fn unsaved_refresh(&self, reference: &str) -> Option<Finding> {
+        let mut warning = warning_at(
+            reference,
             "this refresh destroys the old refresh token, and the new one is not saved",
         );
-        warning.severity = Severity::Warning;
-        warning.at_key().mend(
+        warning.mend(
             "add `save_as: NAME` to a `zendesk-token` task, or pass --reveal to see the new token",
         );
-        self.warned.borrow_mut().insert(warning.clone()).then_some(warning)
+        self.is_new(&warning).then_some(warning)
     }
+}
+
+fn warning_at(task: &str, message: &str) -> Finding {
+    let mut warning = Finding::error(task, message);
+    warning.at_key().severity = Severity::Warning;
+    warning
 }
 
 impl Host for LocalHost<'_> {
@@ -88,18 +125,20 @@ impl Host for LocalHost<'_> {
         if let Some(progress) = &self.progress {
             progress.aside(|console| {
                 if self.supplier.is_none() && !console.reveal && prepared.is_unsaved_refresh() {
-                    warnings.extend(self.unsaved_refresh(reference));
+                    warnings.extend(self.unsaved_refresh(&reference));
                 }
                 if let Some(note) = self.supplier.and_then(Supplier::take_note) {
                     console.note(&note);
                 }
-                if !warnings.is_empty() {
-                    console.report(&Error::Mistakes(self.file.source.clone(), warnings));
-                }
             });
+            self.report(warnings);
             progress.sending(prepared.request());
         }
-        self.client.perform(&prepared).await
+
+        let (result, warnings) =
+            self.heeding(&reference, async |client| client.perform(&prepared).await).await;
+        self.report(warnings);
+        result
     }
 
     async fn sleep(&self, duration: Duration) {

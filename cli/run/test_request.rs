@@ -61,6 +61,7 @@ impl Destination {
             source,
             workflow,
             may_save_a_connection: plan.file.may_save_a_connection,
+            warnings: Vec::new(),
         };
         let (host, secrets) = self.host(&file, plan.secrets)?;
         let may_lose_a_token = host.supplier.is_none() && !console.reveal;
@@ -80,6 +81,7 @@ impl Destination {
 
 impl Host for OneCall<'_> {
     async fn call(&self, call: Call) -> Result<Value, Problem> {
+        let reference = call.reference.clone();
         let (prepared, warnings) = self.host.prepare(call).await?;
         self.outcome.borrow_mut().warnings = warnings;
         if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
@@ -89,8 +91,11 @@ impl Host for OneCall<'_> {
         }
         self.outcome.borrow_mut().prepared = Some(prepared.clone());
         if self.sends {
-            let exchange = self.host.client.send(&prepared).await?;
-            prepared.judge(&self.outcome.borrow_mut().exchange.insert(exchange).response)?;
+            let (sent, warnings) =
+                self.host.heeding(&reference, async |client| client.send(&prepared).await).await;
+            let mut outcome = self.outcome.borrow_mut();
+            outcome.warnings.extend(warnings);
+            prepared.judge(&outcome.exchange.insert(sent?).response)?;
         }
         Ok(Value::Null)
     }

@@ -87,7 +87,9 @@ impl Report {
         report.set_time(self.started.elapsed()).add_test_suites(self.suites.clone());
         let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
         let written = folder.and_then(|()| {
-            std::fs::write(path, report.to_string().map_err(std::io::Error::other)?)
+            let xml = report.to_string().map_err(std::io::Error::other)?;
+            // Of the characters that XML cannot hold, the writer drops only the controls.
+            std::fs::write(path, xml.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}"))
         });
         written.map_err(|cause| Error::failure(format!("cannot write {}: {cause}", path.display())))
     }

@@ -114,10 +114,8 @@ impl Api {
             )
             .await?;
 
-        let warnings = Error::Mistakes(
-            file.source.clone(),
-            [file.workflow.warnings(), &outcome.warnings].concat(),
-        );
+        let warnings =
+            Error::Mistakes(file.source.clone(), [&file.warnings[..], &outcome.warnings].concat());
         let shown = console.clean_value(&outcome.to_json());
         // Bodies go as text: a browser would round an id past 53 bits.
         let (request, response) = (&shown["request"], &shown["response"]);

@@ -77,6 +77,13 @@ impl<'a> Node<'a> {
         None
     }
 
+    /// Refuses a part of the specification by name, at its key.
+    pub fn unsupported(&self, what: &str, instead: &str) {
+        self.error(format!("{what} is in the specification, but httptask does not run it"))
+            .at_key()
+            .mend(instead);
+    }
+
     /// Reports that the value is not `wanted`.
     pub fn mismatch<T>(&self, wanted: &str) -> Option<T> {
         let subject = match self.pointer.rsplit_once('/') {
@@ -180,7 +187,13 @@ impl<'a> Node<'a> {
     /// The entries of a map whose keys are ours.
     pub fn fields(&self) -> Option<Fields<'a>> {
         let map = self.value.as_object().or_else(|| self.mismatch("a map"))?;
-        Some(Fields { node: self.clone(), map, known: Vec::new(), missing: Vec::new() })
+        Some(Fields {
+            node: self.clone(),
+            map,
+            known: Vec::new(),
+            refused: Vec::new(),
+            missing: Vec::new(),
+        })
     }
 }
 
@@ -191,6 +204,7 @@ pub struct Fields<'a> {
     node: Node<'a>,
     map: &'a Map<String, Value>,
     known: Vec<&'static str>,
+    refused: Vec<&'static str>,
     missing: Vec<(&'static str, String)>,
 }
 
@@ -206,6 +220,12 @@ impl<'a> Fields<'a> {
     /// The value of `key`. Null counts as absent.
     pub fn optional(&mut self, key: &'static str) -> Option<Node<'a>> {
         self.nullable(key).filter(|node| !node.value.is_null())
+    }
+
+    /// The value of a `key` that the caller complains of by name, and that no mend suggests.
+    pub fn refused(&mut self, key: &'static str) -> Option<Node<'a>> {
+        self.refused.push(key);
+        self.node.get(key).filter(|node| !node.value.is_null())
     }
 
     /// The value of `key`, which must be there.
@@ -231,7 +251,8 @@ impl<'a> Fields<'a> {
 
 impl Drop for Fields<'_> {
     fn drop(&mut self) {
-        for (key, value) in self.map.iter().filter(|(key, _)| !self.known.contains(&key.as_str())) {
+        let is_unknown = |key: &str| !self.known.contains(&key) && !self.refused.contains(&key);
+        for (key, value) in self.map.iter().filter(|(key, _)| is_unknown(key)) {
             // A misspelt key is one mistake, not an unknown key and a missing one.
             let other_tools = OTHER_TOOLS_WORDS
                 .into_iter()

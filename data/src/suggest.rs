@@ -34,3 +34,9 @@ pub fn one_of<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> 
         _ => format!("expected one of {}, ...", shown.join(", ")),
     }
 }
+
+/// Whether a mend can write `word` after a `.` or a `$` in jq.
+pub fn is_identifier(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}

@@ -63,6 +63,12 @@ pub trait Host {
     /// Called now and then, so that a run which only computes lets timers and signals through.
     async fn breathe(&self) {}
 
+    /// Whether a retry policy may wait out a `Retry-After` of more than 300 seconds. A host that
+    /// replays runs says no for one that went on without that wait.
+    fn allows_long_waits(&self) -> bool {
+        true
+    }
+
     /// Hears of the run's progress.
     fn observe(&self, _event: Event<'_>) {}
 }

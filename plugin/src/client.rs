@@ -44,13 +44,22 @@ impl Client {
         self
     }
 
-    /// Also trusts the certificate authorities in `pem`.
+    /// Also trusts the certificates in `pem`: authorities, or servers' own.
     ///
     /// # Errors
     ///
     /// It holds no certificate.
     pub fn trust(mut self, pem: &[u8]) -> Result<Self, Problem> {
         self.sender.courier.transport.trust(pem).map(|()| self)
+    }
+
+    /// Presents a client certificate to each server that asks for one. Both are PEM.
+    ///
+    /// # Errors
+    ///
+    /// Either is missing, or the key belongs to another certificate.
+    pub fn identify(mut self, certificate: &[u8], key: &[u8]) -> Result<Self, Problem> {
+        self.sender.courier.transport.identify(certificate, key).map(|()| self)
     }
 
     /// Keeps connections in `store`.
@@ -74,7 +83,14 @@ impl Client {
         self
     }
 
-    /// Gives `tell` a sentence before each wait for a `Retry-After`.
+    /// Gives `tell` a sentence, not masked yet, for each success that may not be what it seems.
+    #[must_use]
+    pub fn on_warning(mut self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.sender.courier.on_warning = Some(Arc::new(tell));
+        self
+    }
+
+    /// Gives `tell` a sentence before each wait that a server causes.
     #[must_use]
     pub fn on_wait(mut self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.sender.courier.on_wait = Some(Arc::new(tell));

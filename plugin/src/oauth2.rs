@@ -8,8 +8,10 @@ use httptask_data::Problem;
 use secrecy::SecretString;
 
 use crate::verdict;
-use crate::wire::delivery::{Courier, Redirects, Rejected};
+use crate::wire::delivery::{Courier, Rejected};
 use crate::wire::request::Request;
+use crate::wire::terms::Redirects;
+use crate::zendesk::repeat;
 use crate::zendesk::token::{Issued, usable_part};
 
 /// The request that gets a policy's token.
@@ -46,7 +48,7 @@ impl Cache {
             return Ok(cached.token.clone());
         }
 
-        let response = courier.deliver(request, Redirects::Never.into()).await?;
+        let response = courier.deliver(request, repeat::terms(request, Redirects::Never)).await?;
         verdict::token(request, &response)?;
         let Issued { access_token, expires_in, .. } = Issued::from(&response);
         let renew_at = expires_in.map(|lifetime| now + usable_part(lifetime));

@@ -78,8 +78,7 @@ impl Prepared {
 
     /// Whether sending it again after a lost reply is harmless.
     pub fn is_repeatable(&self) -> bool {
-        self.order.request.has_idempotent_method()
-            || self.order.request.headers.get("idempotency-key").is_some()
+        self.order.terms.is_repeatable
     }
 
     /// Says whether `response` is a success for this task.

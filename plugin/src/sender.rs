@@ -10,9 +10,13 @@ use tokio::sync::{Mutex, OnceCell};
 
 use crate::connection::{Connections, Keeper};
 use crate::oauth2::{self, Policy};
-use crate::wire::delivery::{Courier, Exchange, Terms};
+use crate::verdict;
+use crate::wire::delivery::{Courier, Exchange};
 use crate::wire::failure::Failure;
 use crate::wire::request::Request;
+use crate::wire::response::Response;
+use crate::wire::terms::{Redirects, Terms};
+use crate::zendesk::{hints, repeat};
 
 /// All that a function has to work with.
 #[derive(Clone, Default)]
@@ -53,8 +57,8 @@ pub(crate) enum Bearer {
 }
 
 impl Order {
-    pub(crate) fn new(request: Request, terms: impl Into<Terms>) -> Self {
-        Self { request, bearer: None, terms: terms.into() }
+    pub(crate) fn new(request: Request, redirects: Redirects) -> Self {
+        Self { terms: repeat::terms(&request, redirects), request, bearer: None }
     }
 }
 
@@ -63,10 +67,17 @@ impl Sender {
         self.keeper.connections(&self.courier)
     }
 
+    /// For a response whose content is about to be used.
+    pub(crate) fn warn_of_flaws(&self, order: &Order, response: &Response) {
+        if let Some(doubt) = verdict::doubt(&order.request, response) {
+            self.courier.warn(&doubt);
+        }
+    }
+
     /// Gives the response whatever its status.
     pub(crate) async fn send(&self, order: &Order) -> Result<Exchange, Failure> {
         let (courier, request, terms) = (&self.courier, &order.request, order.terms);
-        match &order.bearer {
+        let exchange = match &order.bearer {
             None => courier.exchange(request.clone(), terms).await,
             Some(Bearer::Fixed(token)) => courier.exchange(request.bearing(token), terms).await,
             Some(Bearer::Inline(policy)) => {
@@ -78,6 +89,11 @@ impl Sender {
                     |rejected| self.connections().token_for(name, Some(&request.url), rejected);
                 Box::pin(courier.deliver_with_token(request, terms, token)).await
             }
+        }?;
+
+        if let Some(doubt) = hints::doubt(&exchange.request, &exchange.response) {
+            courier.warn(&doubt);
         }
+        Ok(exchange)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use httptask_plugin::{Finding, Place, argument_schemas, check};
+use httptask_plugin::{Finding, argument_schemas, check};
 use serde_json::{Value, json};
 
 /// `use` in a policy is the interpreter's, which puts the named policy in its place.
@@ -29,15 +29,7 @@ fn compare(function: &str, path: &[&str], schema: &Value) -> usize {
     // A key that is like no other draws the list of all that the reader takes.
     let listed = findings_at(function, path, "zzzzzzzzzzzz").remove(0).mend.unwrap();
     assert!(!listed.ends_with("..."), "{listed}");
-    let is_refused_by_name = |key: &&str| {
-        let is_about_the_key =
-            |finding: &Finding| finding.is_error() && finding.place == Place::Key;
-        // Without a grant, the password grant's keys are part of that one mistake.
-        findings_at(function, path, key).iter().any(is_about_the_key)
-            || ["username", "password"].contains(key)
-    };
-    let read: BTreeSet<_> =
-        listed.split('`').skip(1).step_by(2).filter(|key| !is_refused_by_name(key)).collect();
+    let read: BTreeSet<_> = listed.split('`').skip(1).step_by(2).collect();
     let described: BTreeSet<_> =
         properties.keys().map(String::as_str).filter(|key| *key != NOT_THE_PLUGINS).collect();
     assert_eq!(read, described, "in {function} at {path:?}");

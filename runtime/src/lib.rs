@@ -9,6 +9,7 @@ pub mod error;
 mod input;
 pub mod interrupt;
 pub mod job;
+mod lint;
 pub mod network;
 pub mod secrets;
 pub mod source;

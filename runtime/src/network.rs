@@ -15,18 +15,26 @@ pub struct NetworkOptions {
     /// Send HOST, which may start with `*.`, to another origin, such as a standalone mock
     #[arg(long, value_name = "HOST=URL", global = true)]
     map: Vec<String>,
-    /// Also trust the certificate authorities in this PEM file
+    /// Also trust the certificates in this PEM file: authorities, or a server's own
     #[arg(long, value_name = "FILE", global = true)]
     cacert: Option<PathBuf>,
+    /// Present the client certificate in this PEM file to a server that asks for one
+    #[arg(long, value_name = "FILE", global = true)]
+    cert: Option<PathBuf>,
+    /// The private key of --cert, unless it is in the same file
+    #[arg(long, value_name = "FILE", global = true, requires = "cert")]
+    key: Option<PathBuf>,
 }
 
 impl NetworkOptions {
     /// A client for the real world, with the user's store.
     pub fn client(&self, console: &Console) -> Result<Client, Error> {
-        let notes = console.clone();
-        let client = self.apply(
-            Client::new().with_masker(console.masker.clone()).on_wait(move |wait| notes.note(wait)),
-        )?;
+        let (notes, warnings) = (console.clone(), console.clone());
+        let client = Client::new()
+            .with_masker(console.masker.clone())
+            .on_wait(move |wait| notes.note(wait))
+            .on_warning(move |warning| warnings.warn(warning));
+        let client = self.apply(client)?;
         Ok(match store()? {
             Some(store) => client.with_store(store),
             None => client,
@@ -54,6 +62,18 @@ impl NetworkOptions {
             client = client.trust(Source::read(path)?.text.as_bytes()).map_err(|problem| {
                 problem.with_hint(format!("--cacert names {}.", path.display()))
             })?;
+        }
+        if let Some(certificate) = &self.cert {
+            let key = self.key.as_ref().unwrap_or(certificate);
+            let (chain, private) = (Source::read(certificate)?, Source::read(key)?);
+            client = client.identify(chain.text.as_bytes(), private.text.as_bytes()).map_err(
+                |problem| {
+                    problem.with_hint(format!(
+                        "The certificate was looked for in {} (--cert), and its key in {} (--key).",
+                        chain.name, private.name
+                    ))
+                },
+            )?;
         }
         Ok(client)
     }

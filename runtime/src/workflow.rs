@@ -10,6 +10,7 @@ use serde_json::Value;
 
 use crate::console::Console;
 use crate::error::Error;
+use crate::lint;
 use crate::source::Source;
 
 /// How a workflow's calls are checked.
@@ -28,6 +29,8 @@ pub struct WorkflowFile {
     pub workflow: Workflow,
     /// Whether one of its tasks may store a connection that a later one uses.
     pub may_save_a_connection: bool,
+    /// What is doubtful in it.
+    pub warnings: Vec<Finding>,
 }
 
 /// Checks each call, and notes what the calls do.
@@ -64,25 +67,30 @@ impl WorkflowFile {
         }
 
         let checker = Checker { checks, may_save_a_connection: Cell::new(false) };
+        let slips = lint::lone_keys(&source);
         match Workflow::read(&source.value, &checker) {
-            Ok(workflow) => Ok(Self {
-                source,
-                workflow,
-                may_save_a_connection: checker.may_save_a_connection.get(),
-            }),
-            Err(findings) => Err(Error::Mistakes(source, findings)),
+            Ok(workflow) => {
+                let warnings = [workflow.warnings(), &slips].concat();
+                Ok(Self {
+                    source,
+                    workflow,
+                    may_save_a_connection: checker.may_save_a_connection.get(),
+                    warnings,
+                })
+            }
+            Err(findings) => Err(Error::Mistakes(source, [findings, slips].concat())),
         }
     }
 
     /// Its warnings, to report.
     pub fn warnings(&self) -> Error {
-        Error::Mistakes(self.source.clone(), self.workflow.warnings().to_vec())
+        Error::Mistakes(self.source.clone(), self.warnings.clone())
     }
 
     /// Shows its warnings, and has its inline secrets masked from now on.
     pub(crate) fn announce(&self, console: &Console) {
         console.masker.learn_from(&self.source.value);
-        if !self.workflow.warnings().is_empty() {
+        if !self.warnings.is_empty() {
             console.report(&self.warnings());
         }
     }

@@ -253,7 +253,7 @@ fn openapi_calls_an_operation_by_its_id() {
     let request = &stub.received()[0];
     assert_eq!(
         (&request.url[url::Position::BeforePath..], &request.body[..]),
-        ("/v1/nodes/a%2Fb/$1?q=1&q=2&tags=a%2Cb", &br#"{"n":1}"#[..])
+        ("/v1/nodes/a%2Fb/$1?q=1&q=2&tags=a,b", &br#"{"n":1}"#[..])
     );
     assert_eq!(request.headers["authorization"], "Bearer the-token");
     call("makeNod", json!({})).exits(2).says("did you mean `makeNode`?");

@@ -1,7 +1,5 @@
 //! `call: http`, by kind of fault.
 
-use std::io::Write;
-
 use serde_json::{Value, json};
 use wiremock::{Request, ResponseTemplate};
 
@@ -11,23 +9,27 @@ use crate::servers::{Stub, ok};
 const SECRET: &str = "a+b#c=&:% é\"\\";
 
 /// Runs one `http` task, with api.example.com mapped to `stub`.
-fn call(stub: &Stub, with: Value, input: Value) -> Ran {
+pub(crate) fn call(stub: &Stub, with: Value, input: Value) -> Ran {
     let mut arguments = json!({ "method": "get", "endpoint": "https://api.example.com/" });
     arguments.as_object_mut().unwrap().extend(with.as_object().unwrap().clone());
     let project = Project::new().env("HTTPTASK_SECRET_KEY", SECRET);
     project
         .file("t.json", json!({ "call": "http", "with": arguments }).to_string())
         .file("in.json", input.to_string());
-    project.run(&format!("run t.json --input in.json --json {}", stub.map("*.example.com")))
+    project.run(&format!(
+        "run t.json --input in.json --json {} {}",
+        stub.map("*.example.com"),
+        stub.map("*.zendesk.com")
+    ))
 }
 
-fn sent(with: Value, input: Value) -> Request {
+pub(crate) fn sent(with: Value, input: Value) -> Request {
     let stub = Stub::always(ok(json!({})));
     call(&stub, with, input).exits(0);
     stub.received().remove(0)
 }
 
-fn received(response: ResponseTemplate, output: &str) -> Ran {
+pub(crate) fn received(response: ResponseTemplate, output: &str) -> Ran {
     call(&Stub::always(response), json!({ "output": output }), json!({}))
 }
 
@@ -164,38 +166,6 @@ fn data_is_never_an_expression() {
 }
 
 #[test]
-fn responses_are_decompressed_and_decoded() {
-    let json_in = |encoding: &str, body: Vec<u8>| {
-        ResponseTemplate::new(200)
-            .insert_header("content-encoding", encoding)
-            .set_body_raw(body, "application/json")
-    };
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    let mut brotli = brotli::CompressorWriter::new(Vec::new(), 4096, 5, 22);
-    gzip.write_all(b"[1]").and(brotli.write_all(b"[2]")).unwrap();
-    let raw = |body: &[u8], media_type| ResponseTemplate::new(200).set_body_raw(body, media_type);
-    for (response, output, expected) in [
-        (json_in("gzip", gzip.finish().unwrap()), "content", json!([1])),
-        (json_in("br", brotli.into_inner()), "content", json!([2])),
-        (json_in("gzip", Vec::new()), "content", json!(null)),
-        (raw(b"caf\xe9", "text/plain; charset=ISO-8859-1"), "content", json!("café")),
-        (raw(b"[\"\xe9\"]", "application/problem+json; charset=latin1"), "content", json!(["é"])),
-        (raw(b"\xef\xbb\xbf[3]", "application/json"), "content", json!([3])),
-        (raw(b"", "application/json"), "content", json!(null)),
-        (ResponseTemplate::new(204), "content", json!(null)),
-        (raw(&[0, 0xff, 0x80], "image/png"), "raw", json!("AP+A")),
-    ] {
-        assert_eq!(received(response, output).exits(0).json(), expected);
-    }
-    let repeated =
-        ResponseTemplate::new(200).append_header("x-tag", "a").append_header("X-Tag", "b");
-    assert_eq!(received(repeated, "response").json()["headers"]["x-tag"], "a, b");
-    received(raw(b"{oops", "application/json"), "content")
-        .exits(1)
-        .says("labelled JSON, but is not");
-}
-
-#[test]
 fn an_error_page_does_not_hide_its_status() {
     for media_type in ["text/html", "text/plain", "application/json"] {
         let problem = received(
@@ -275,6 +245,8 @@ fn only_what_took_no_effect_is_sent_again() {
     for (status, retry_after, method, requests) in [
         (429, Some("0"), "post", 4),
         (503, Some("Thu, 01 Jan 1970 00:00:00 GMT"), "get", 4),
+        (503, Some("Thursday, 01-Jan-70 00:00:00 GMT"), "get", 4),
+        (503, Some("Thu Jan  1 00:00:00 1970"), "get", 4),
         (503, Some("0"), "post", 1),
         (500, Some("0"), "get", 1),
         (429, None, "get", 1),

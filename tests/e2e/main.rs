@@ -1,5 +1,6 @@
 //! The built `httptask` binary, against servers on loopback.
 
+mod bytes;
 mod catalogue;
 mod check;
 mod conformance;
@@ -12,8 +13,11 @@ mod limits;
 mod login;
 mod manual;
 mod masking;
+mod mends;
+mod openapi;
 mod paging;
 mod project;
+mod repeats;
 mod servers;
 mod store;
 mod test_files;
@@ -21,3 +25,4 @@ mod test_request;
 mod tls;
 mod token;
 mod ui;
+mod zendesk;

@@ -1,6 +1,6 @@
 //! `httptask test`.
 
-use crate::project::{Project, Ran};
+use crate::project::{Project, Ran, workflow};
 
 fn case(workflow: &str, steps: &str) -> (Project, Ran) {
     let project = Project::with_examples().env("HTTPTASK_SECRET_CLIENT_SECRET", "demo-secret");
@@ -166,4 +166,23 @@ fn a_connection_renews_shortly_before_it_expires() {
         "[connect: {{ as: zendesk, subdomain: acme }}, advance: 3539, {create}, requests: {{ path: /oauth/tokens, count: 0 }}, advance: 1s, {create}, requests: {{ path: /oauth/tokens, count: 1 }}, requests: {{ status: 401, count: 0 }}]"
     );
     case("create-ticket", &steps).1.exits(0);
+}
+
+#[test]
+fn junit_holds_no_character_that_xml_forbids() {
+    let project = Project::new();
+    let cases = r#"[{ name: "a\0\e[1m\uFFFE\uFFFF]]><&\"", steps: [run: { expect: { output: "\uFFFF\b" } }] }]"#;
+    project
+        .file("w.yaml", workflow("do: []"))
+        .file("t.test.yaml", format!("workflow: w.yaml\ncases: {cases}"));
+    project.run("test t.test.yaml --junit out.xml").exits(1);
+
+    let xml = project.read("out.xml");
+    assert!(xml.contains("]]&gt;&lt;&amp;&quot;\""), "{xml}");
+    assert!(
+        !xml.contains(
+            |c: char| (c.is_control() && c != '\n') || ['\u{fffe}', '\u{ffff}'].contains(&c)
+        ),
+        "{xml:?}"
+    );
 }

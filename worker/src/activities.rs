@@ -1,11 +1,12 @@
 //! The plugin as activities: one for our own workflow, and one for workflows in any language.
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use httptask_data::LONGEST_RETRY_AFTER;
 use httptask_interpreter::Call;
 use httptask_plugin::{Client, Masker, Prepared, Problem, ProblemKind, Task};
+use httptask_runtime::job::task_for;
 use httptask_runtime::secrets::Secrets;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -16,6 +17,8 @@ use temporalio_sdk::activities::{ActivityContext, ActivityError};
 
 use crate::codec;
 
+/// Of a call or a run, so that they cannot fill its payload.
+pub(crate) const MAX_WARNINGS: usize = 20;
 const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(crate) struct Activities {
@@ -34,6 +37,9 @@ pub(crate) struct Outcome {
     /// A refresh token was spent, and its successor is in no store.
     #[serde(default)]
     pub(crate) has_unsaved_refresh: bool,
+    /// Why a success may not be what it seems. They are masked.
+    #[serde(default)]
+    pub(crate) warnings: Vec<String>,
 }
 
 /// Which refreshes a call may send.
@@ -65,14 +71,23 @@ impl Activities {
         call: Call,
     ) -> Result<Outcome, ActivityError> {
         let masker = Masker::default();
-        let (result, prepared) = self
-            .attempt(&context, httptask_runtime::job::task_for(call), &masker, Refresh::Any)
-            .await?;
+        let (tell, told) = mpsc::channel();
+        let client = self.client.clone().with_masker(masker.clone());
+        let client =
+            client.on_warning(move |warning| tell.send(warning.to_owned()).unwrap_or_default());
+        let (result, prepared) =
+            self.attempt(&context, task_for(call), &client, Refresh::Any).await?;
+
         let has_sent =
             !result.as_ref().is_err_and(|problem| problem.is(ProblemKind::Configuration));
         let has_unsaved_refresh = prepared.is_some_and(|prepared| prepared.is_unsaved_refresh());
         Ok(Outcome {
             has_unsaved_refresh,
+            warnings: told
+                .try_iter()
+                .take(MAX_WARNINGS)
+                .map(|warning| masker.text(&warning))
+                .collect(),
             ..Outcome::new(result, has_sent, &masker, "The response")
         })
     }
@@ -95,8 +110,9 @@ impl Activities {
     ) -> Result<RawValue, ActivityError> {
         let masker = Masker::default();
         masker.learn_from(&task);
+        let client = self.client.clone().with_masker(masker.clone());
         let (result, prepared) = match self.read_plain(task, &context) {
-            Ok(task) => self.attempt(&context, task, &masker, Refresh::MustBeSaved).await?,
+            Ok(task) => self.attempt(&context, task, &client, Refresh::MustBeSaved).await?,
             Err(problem) => (Err(problem), None),
         };
         let is_repeatable = prepared.is_some_and(|prepared| prepared.is_repeatable());
@@ -152,7 +168,7 @@ impl Activities {
         &self,
         context: &ActivityContext,
         mut task: Task,
-        masker: &Masker,
+        client: &Client,
         refresh: Refresh,
     ) -> Result<(Result<Value, Problem>, Option<Prepared>), ActivityError> {
         let names = task.policies().flat_map(|policy| {
@@ -161,7 +177,6 @@ impl Activities {
         for (name, secret) in self.secrets.pick(names.flatten()) {
             task.secrets.entry(name).or_insert(secret);
         }
-        let client = self.client.clone().with_masker(masker.clone());
         let work = async {
             match client.prepare(&task).await {
                 Err(problem) => (Err(problem), None),
@@ -211,7 +226,8 @@ impl Outcome {
             Ok(output) => secrets_in(output, masker, &mut secrets),
             Err(problem) => secrets_in(&problem.to_json(), masker, &mut secrets),
         }
-        let outcome = Self { result, has_sent, secrets, has_unsaved_refresh: false };
+        let outcome =
+            Self { result, has_sent, secrets, has_unsaved_refresh: false, warnings: Vec::new() };
         match codec::check_size(&outcome, what) {
             Ok(()) => outcome,
             Err(problem) => Self { result: Err(problem), secrets: Vec::new(), ..outcome },
@@ -246,5 +262,5 @@ fn secrets_in(value: &Value, masker: &Masker, found: &mut Vec<String>) {
 pub(crate) fn interrupted() -> Problem {
     Problem::new(ProblemKind::Communication, "The worker stopped during the call")
         .with_detail("the request may have taken effect, so it was not sent again")
-        .with_hint("A retry policy, or an Idempotency-Key header, says that it may be.")
+        .with_hint("A retry policy sends it again, which could do its work twice.")
 }

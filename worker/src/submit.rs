@@ -74,6 +74,9 @@ impl Submit {
         if outcome.has_unsaved_refresh && !self.reveal {
             console.warn("a refresh destroyed the old refresh token, and the new one was not saved; give its task `save_as`");
         }
+        for warning in &outcome.warnings {
+            console.warn(warning);
+        }
         for secret in &outcome.secrets {
             console.masker.learn(secret);
         }

@@ -1,6 +1,7 @@
 //! The interpreter as a Temporal workflow: each call is an activity, and each wait a timer.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::pin::{Pin, pin};
 use std::time::{Duration, SystemTime};
 
@@ -16,7 +17,7 @@ use temporalio_sdk::{
     WorkflowTermination,
 };
 
-use crate::activities::{Activities, Outcome, interrupted};
+use crate::activities::{Activities, MAX_WARNINGS, Outcome, interrupted};
 use crate::codec;
 
 /// A call whose worker has been silent this long is given to another.
@@ -49,6 +50,7 @@ impl Run {
             masker: Masker::default(),
             has_sent: Cell::new(false),
             has_unsaved_refresh: Cell::new(false),
+            warnings: RefCell::default(),
         };
         let result = match select(pin!(host.context.cancelled()), pin!(host.run(job))).await {
             Either::Left(_) => return Err(WorkflowTermination::cancelled()),
@@ -56,7 +58,11 @@ impl Run {
         };
         let outcome =
             Outcome::new(result, host.has_sent.get(), &host.masker, "The workflow's output");
-        let outcome = Outcome { has_unsaved_refresh: host.has_unsaved_refresh.get(), ..outcome };
+        let outcome = Outcome {
+            has_unsaved_refresh: host.has_unsaved_refresh.get(),
+            warnings: host.warnings.take().into_iter().take(MAX_WARNINGS).collect(),
+            ..outcome
+        };
         match &outcome.result {
             Ok(_) => Ok(outcome),
             // The type is stored in the clear, so it says no more than the status.
@@ -75,6 +81,7 @@ struct TemporalHost<'a> {
     masker: Masker,
     has_sent: Cell<bool>,
     has_unsaved_refresh: Cell<bool>,
+    warnings: RefCell<BTreeSet<String>>,
 }
 
 /// `submit` has checked the arguments. Checking them again would let a stricter release break a run in flight.
@@ -124,12 +131,13 @@ impl Host for TemporalHost<'_> {
             options(),
         ))
         .await;
-        let Outcome { result, has_sent, secrets, has_unsaved_refresh } = outcome
+        let Outcome { result, has_sent, secrets, has_unsaved_refresh, warnings } = outcome
             .unwrap_or_else(|_| Outcome::new(Err(interrupted()), true, &self.masker, "The error"));
         self.has_unsaved_refresh.update(|before| before || has_unsaved_refresh);
         for secret in &secrets {
             self.masker.learn(secret);
         }
+        self.warnings.borrow_mut().extend(warnings);
         self.has_sent.update(|before| before || has_sent);
         result
     }
@@ -145,6 +153,10 @@ impl Host for TemporalHost<'_> {
 
     fn make_id(&self) -> String {
         self.context.uuid4()
+    }
+
+    fn allows_long_waits(&self) -> bool {
+        self.context.patched("long-retry-after")
     }
 }
 

@@ -1,11 +1,13 @@
 //! OpenAPI 3.0, 3.1 and Swagger 2 documents, read as one model.
 
 mod operation;
+mod style;
 
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 pub use self::operation::{Body, Location, Operation, Parameter};
+pub use self::style::{Form, Style};
 use crate::{Finding, Place, Severity, pointer, yaml};
 
 const METHODS: [&str; 8] = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];

@@ -140,7 +140,9 @@ impl<'a> Operation<'a> {
         };
         // An operation's own parameter replaces its path's.
         self.parameters.retain(|other| (other.name, other.location) != (name, location));
-        let schema = definition.get("schema").unwrap_or(definition);
+        let holder =
+            entries(&definition["content"]).next().map_or(definition, |(_, content)| content);
+        let schema = holder.get("schema").unwrap_or(definition);
         self.parameters.push(Parameter {
             name,
             location,
@@ -149,6 +151,16 @@ impl<'a> Operation<'a> {
             definition,
         });
         Ok(())
+    }
+
+    /// Whether its Swagger 2 form can only be sent as `multipart/form-data`.
+    pub fn needs_multipart(&self) -> bool {
+        let consumes = |kind: &str| {
+            items(self.inherited("consumes"))
+                .filter_map(Value::as_str)
+                .any(|name| name.contains(kind))
+        };
+        consumes("multipart") && !consumes("urlencoded")
     }
 
     /// A text member such as `summary`, or nothing.
@@ -184,19 +196,40 @@ impl<'a> Operation<'a> {
     }
 
     /// [`server`](Self::server) as an absolute URL, for a document that was found at `location`.
+    /// Its variables have their defaults.
     pub fn server_at(&self, location: Option<&Url>) -> Option<String> {
-        let server = self.server();
-        if server.contains("://") {
-            return Some(server);
+        self.server_with(&Value::Null, location)
+    }
+
+    /// The same, where the user has `given` values by name. One that is the document's own, or that
+    /// opens the URL, is put in as it is. Any other stays a `{name}`, to be filled in with care.
+    pub fn server_with(&self, given: &Value, location: Option<&Url>) -> Option<String> {
+        let mut server = self.server();
+        for (name, default) in self.server_defaults().filter(|(name, _)| given[name].is_null()) {
+            server = server.replace(&format!("{{{name}}}"), &default);
         }
-        Some(
-            location?
-                .join(if server.is_empty() { "/" } else { &server })
-                .ok()?
-                .as_str()
-                .trim_end_matches('/')
-                .to_owned(),
-        )
+        for (name, value) in entries(given) {
+            let (placeholder, variable) =
+                (format!("{{{name}}}"), &self.inherited("servers")[0]["variables"][name]);
+            let is_listed = variable["default"] == *value
+                || items(&variable["enum"]).any(|listed| listed == value);
+            let value = value.as_str().filter(|value| !value.contains(['{', '?', '#']));
+            if let Some(value) = value
+                && (is_listed || server.starts_with(&placeholder))
+            {
+                server = server.replace(&placeholder, value.trim_end_matches('/'));
+            }
+        }
+
+        let absolute = if server.contains("://") || server.starts_with('{') {
+            server
+        } else if server.starts_with("//") {
+            format!("{}:{server}", location.map_or("https", Url::scheme))
+        } else {
+            let joined = location?.join(if server.is_empty() { "/" } else { &server }).ok()?;
+            joined.as_str().replace("%7B", "{").replace("%7D", "}")
+        };
+        Some(absolute.trim_end_matches('/').to_owned())
     }
 
     /// The server's variables with their defaults, except `subdomain`: a default for that would
@@ -205,24 +238,6 @@ impl<'a> Operation<'a> {
         entries(&self.inherited("servers")[0]["variables"])
             .filter(|(name, _)| *name != "subdomain")
             .filter_map(|(name, variable)| Some((name.as_str(), plain(variable.get("default")?))))
-    }
-}
-
-impl Parameter<'_> {
-    /// What joins the items of a list, unless each is sent as its own `name=item`.
-    pub fn separator(&self) -> Option<&'static str> {
-        let swagger_2 = self.definition.get("type").is_some();
-        let style = self.definition[if swagger_2 { "collectionFormat" } else { "style" }].as_str();
-        match style {
-            Some("multi") => None,
-            Some("ssv" | "spaceDelimited") => Some(" "),
-            Some("pipes" | "pipeDelimited") => Some("|"),
-            Some("tsv") => Some("\t"),
-            _ => (swagger_2
-                || self.location != Location::Query
-                || self.definition["explode"] == false)
-                .then_some(","),
-        }
     }
 }
 

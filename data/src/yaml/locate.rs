@@ -46,16 +46,23 @@ impl Spans {
         self.keys.get(pointer).cloned()
     }
 
-    /// Turns each number and boolean that `text` spells in another way back into that text.
-    pub(super) fn restore_spelling(&self, text: &str, root: &mut Value) {
+    /// Turns each number and boolean that `text` spells in another way back into that text, if
+    /// that `is_text`.
+    pub(super) fn restore_spelling(&self, text: &str, root: &mut Value, is_text: fn(&str) -> bool) {
         for (pointer, span) in &self.strings {
             let typed = &text[span.clone()];
-            if let Some(value @ (Value::Number(_) | Value::Bool(_))) = root.pointer_mut(pointer)
+            if is_text(typed)
+                && let Some(value @ (Value::Number(_) | Value::Bool(_))) = root.pointer_mut(pointer)
                 && serde_json::to_string(value).is_ok_and(|usual| usual != typed)
             {
                 *value = typed.into();
             }
         }
+    }
+
+    /// Whether the key at `pointer` has no colon after it, as in `{id}`.
+    pub fn is_lone_key(&self, text: &str, pointer: &str) -> bool {
+        self.key(pointer).is_some_and(|key| text[key.end..].trim_start().starts_with(['}', ',']))
     }
 
     /// The bytes to underline for `finding`.

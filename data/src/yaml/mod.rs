@@ -28,15 +28,20 @@ pub struct Limits {
 const USUAL: Limits = Limits { depth: MAX_DEPTH, copied_bytes: 2 << 20, copied_values: 2 << 20 };
 
 /// Parses one document. Anchors and merge keys are resolved; a duplicate key is an error.
+/// A phone number such as `+15550100` is text.
 pub fn parse(text: &str) -> Result<Value, Finding> {
-    parse_with(text, Duplicates::Refuse, USUAL)
+    let mut value = parse_with(text, Duplicates::Refuse, USUAL)?;
+    if text.match_indices('+').any(|(at, _)| starts_with_a_phone_number(&text[at..])) {
+        Spans::of(text, &value).restore_spelling(text, &mut value, starts_with_a_phone_number);
+    }
+    Ok(value)
 }
 
 /// As [`parse`], but a number or a boolean is one only if it reads back the same. So a secret such
 /// as `1e3` or a phone number such as `+15550100` stays as it was typed.
 pub fn parse_as_typed(text: &str, limits: Limits) -> Result<Value, Finding> {
     let mut value = parse_with(text, Duplicates::Refuse, limits)?;
-    Spans::of(text, &value).restore_spelling(text, &mut value);
+    Spans::of(text, &value).restore_spelling(text, &mut value, |_| true);
     Ok(value)
 }
 
@@ -53,6 +58,12 @@ pub fn parse_json(text: &str) -> Result<Value, Finding> {
     } else {
         json_with(text, Duplicates::Refuse, USUAL)
     }
+}
+
+fn starts_with_a_phone_number(text: &str) -> bool {
+    text.strip_prefix('+')
+        .and_then(|rest| rest.get(..7))
+        .is_some_and(|start| start.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 fn json_with(text: &str, duplicates: Duplicates, limits: Limits) -> Result<Value, Finding> {

@@ -6,7 +6,7 @@ use httptask_data::{Fields, Finding, Node, pointer, suggest};
 use schemars::JsonSchema;
 use serde_json::Value;
 
-use super::{Expression, Reader, Template, distinct, unsupported};
+use super::{Expression, Reader, Template, distinct};
 
 /// Where a call's arguments may hold an authentication policy.
 const AUTHENTICATIONS: [&str; 3] =
@@ -96,7 +96,15 @@ impl<'a> Reader<'a> {
             .find(|name| name.eq_ignore_ascii_case(&written) || qualified(name) == written)
         else {
             if ["grpc", "asyncapi", "a2a", "mcp"].contains(&written.as_str()) {
-                unsupported(call, &format!("`call: {written}`"), "use `call: http`");
+                call.unsupported(&format!("`call: {written}`"), "use `call: http`");
+                return None;
+            }
+            // `name:1.0.0@catalogue`, or the URL of a function's file.
+            if (written.contains(':') && written.contains('@')) || written.contains("://") {
+                call.unsupported(
+                    &format!("a function from a catalogue, as `{written}` is,"),
+                    "write it out under `use.functions`",
+                );
                 return None;
             }
             let mend = suggest::one_of(

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde_json::Value;
 
 use super::duration::Timeout;
-use super::{Raised, Reader, Retry, Task, unsupported};
+use super::{Raised, Reader, Retry, Task};
 
 #[derive(JsonSchema)]
 #[schemars(deny_unknown_fields)]
@@ -80,9 +80,8 @@ impl<'a> Reader<'a> {
             self.components.0.insert(kind, entries.into_iter().flatten().collect());
         }
         for kind in ["extensions", "catalogs"] {
-            if let Some(node) = fields.optional(kind) {
-                unsupported(
-                    &node,
+            if let Some(node) = fields.refused(kind) {
+                node.unsupported(
                     &format!("`use.{kind}`"),
                     "put shared tasks under `use.functions`",
                 );

@@ -6,7 +6,7 @@ use httptask_data::{Node, Problem, ProblemKind};
 use schemars::JsonSchema;
 use serde_json::Value;
 
-use super::{Reader, Template, unsupported};
+use super::{Reader, Template};
 use crate::jq::{self, Bindings, Val};
 
 #[derive(JsonSchema)]
@@ -94,9 +94,8 @@ fn schema(node: &Node<'_>) -> Option<Arc<jsonschema::Validator>> {
     {
         format.error("only JSON Schema is supported").mend("write `json`");
     }
-    if let Some(resource) = fields.optional("resource").filter(|_| node.get("document").is_none()) {
-        unsupported(
-            &resource,
+    if let Some(resource) = fields.refused("resource").filter(|_| node.get("document").is_none()) {
+        resource.unsupported(
             "a schema from an external `resource`",
             "write the schema out under `document`",
         );

@@ -9,6 +9,7 @@ use httptask_data::{Finding, Node, Problem, ProblemKind, pointer, suggest};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::Value;
 
+use super::interpolation;
 use crate::jq::{self, Bindings, Program, Val};
 
 /// A jq expression at its place in a file.
@@ -91,7 +92,7 @@ impl Expressions {
             Value::String(text) if text.contains("${") => {
                 let expression = match enclosed(text) {
                     Some(source) => self.compile(node, text, source),
-                    None => refuse_interpolation(node, text),
+                    None => interpolation::refuse(node, text, &self.variables),
                 };
                 Template::Expression(expression.or_else(|| self.compile(node, ".", "."))?)
             }
@@ -112,11 +113,20 @@ impl Expressions {
                 Ok(program) => {
                     self.programs.entry(source.to_owned()).or_insert(Arc::new(program)).clone()
                 }
-                Err(_) if source.contains("${") => return refuse_interpolation(node, text),
+                Err(_) if source.contains("${") || interpolation::is_placeholder(text) => {
+                    return interpolation::refuse(node, text, &self.variables);
+                }
                 Err(flaw) => return node.refuse(flaw.message, flaw.mend),
             },
         };
         for name in program.variables.iter().filter(|name| !self.variables.contains(name)) {
+            if name == "authorization" {
+                node.unsupported(
+                    "`$authorization`",
+                    "put the policy under `authentication`, or read `$secrets`",
+                );
+                continue;
+            }
             let in_scope: Vec<_> = self.variables.iter().map(|name| format!("${name}")).collect();
             let mend = suggest::one_of(&format!("${name}"), in_scope.iter().map(String::as_str));
             node.error(format!("there is no variable `${name}` here")).mend(mend);
@@ -162,26 +172,6 @@ impl Expressions {
 /// The inside of `${ }`, if that is all there is to `text`.
 pub(super) fn enclosed(text: &str) -> Option<&str> {
     text.trim().strip_prefix("${")?.strip_suffix('}')
-}
-
-/// Shows `Bearer ${ .token }` as the one expression it has to be.
-fn refuse_interpolation<T>(node: &Node<'_>, text: &str) -> Option<T> {
-    let quote =
-        |literal: &str| literal.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
-    let mut mended = String::new();
-    let mut rest = text;
-    while let Some((literal, after)) = rest.split_once("${") {
-        let Some((source, after)) = after.split_once('}') else {
-            let mend = "close it, and put it in quotes if it holds ` #`; a literal `${` is written ${ \"${\" }";
-            return node.refuse("this `${` is never closed", mend);
-        };
-        mended += &format!("{}\\({})", quote(literal), source.trim());
-        rest = after;
-    }
-    node.refuse(
-        "an expression must be the whole value: text around `${ }` is not filled in",
-        format!("write ${{ \"{mended}{}\" }}", quote(rest)),
-    )
 }
 
 impl Expression {

@@ -8,6 +8,7 @@ mod components;
 mod data_flow;
 mod duration;
 mod expression;
+mod interpolation;
 mod recovery;
 mod task;
 
@@ -283,12 +284,9 @@ impl<'a> Reader<'a> {
         let advice = "{ dsl: 1.0.3, namespace: default, name: my-workflow, version: 1.0.0 }";
         fields.required_or("document", advice).as_ref().and_then(check_document);
         fields.optional("evaluate").as_ref().and_then(check_evaluate);
-        if let Some(schedule) = fields.optional("schedule") {
-            unsupported(
-                &schedule,
-                "`schedule`",
-                "start the run from cron, CI or a Temporal schedule",
-            );
+        if let Some(schedule) = fields.refused("schedule") {
+            schedule
+                .unsupported("`schedule`", "start the run from cron, CI or a Temporal schedule");
         }
         self.expressions.declared_secrets = Some(Vec::new());
         let functions =
@@ -338,16 +336,17 @@ fn check_document(node: &Node<'_>) -> Option<()> {
 fn check_evaluate(node: &Node<'_>) -> Option<()> {
     let mut fields = node.fields()?;
     for (key, only) in [("language", "jq"), ("mode", "strict")] {
-        fields.optional(key).and_then(|node| node.choice(&[(only, ())]));
+        let Some(node) = fields.optional(key) else { continue };
+        match node.text()?.trim().to_lowercase().as_str() {
+            other @ ("loose" | "js") => {
+                node.unsupported(&format!("`{key}: {other}`"), &format!("write `{only}`"))
+            }
+            _ => {
+                node.choice(&[(only, ())]);
+            }
+        }
     }
     Some(())
-}
-
-/// Refuses a part of the specification by name.
-fn unsupported(node: &Node<'_>, what: &str, instead: &str) {
-    node.error(format!("{what} is in the specification, but httptask does not run it"))
-        .at_key()
-        .mend(instead);
 }
 
 /// Reads the name of a variable that a task binds.
@@ -357,9 +356,7 @@ fn variable_name(node: Option<Node<'_>>, default: &str) -> String {
     };
     if VARIABLES.contains(&name.as_str()) {
         node.error(format!("`${name}` is a built-in variable")).mend("choose another name");
-    } else if !name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-    {
+    } else if !suggest::is_identifier(&name) {
         node.error(format!("`{name}` cannot be the name of a variable"))
             .mend("use letters, digits and `_`, without a `$`");
     }

@@ -14,12 +14,15 @@ use super::data_flow::{Input, Output};
 use super::duration::Timeout;
 use super::{
     Callee, Catch, Duration, Expression, HostCall, Raised, Reader, Template, Transform,
-    unsupported, variable_name,
+    variable_name,
 };
 
 /// The keys that say what a task does. `for` comes before `do`, which it also has.
 const KINDS: [&str; 12] =
     ["call", "for", "do", "set", "switch", "fork", "try", "raise", "wait", "emit", "run", "listen"];
+
+/// Those that come later are refused by name.
+const SUPPORTED: usize = 10;
 
 /// The position of each task that a `then` may name.
 pub(super) type Siblings<'a> = BTreeMap<&'a str, usize>;
@@ -277,9 +280,8 @@ impl<'a> Reader<'a> {
             "wait" => Action::Wait { wait: self.duration(&node)? },
             "emit" => Action::Emit { emit: self.event(&node)? },
             _ => {
-                fields.optional("foreach");
-                unsupported(
-                    &node,
+                fields.refused("foreach");
+                node.unsupported(
                     &format!("`{kind}`"),
                     "do that outside the workflow, or reach it with `call: http`",
                 );
@@ -387,7 +389,11 @@ fn named_items<'a>(list: &Node<'a>) -> Option<Vec<(&'a str, Node<'a>)>> {
 
 fn refuse_kindless<T>(name: &str, node: &Node<'_>) -> Option<T> {
     let misspelt = node.entries()?.into_iter().find_map(|(key, value)| {
-        Some((key, value, suggest::nearest(key, KINDS).filter(|_| key != "with")?))
+        Some((
+            key,
+            value,
+            suggest::nearest(key, KINDS[..SUPPORTED].iter().copied()).filter(|_| key != "with")?,
+        ))
     });
     match misspelt {
         Some((key, value, kind)) => value
@@ -397,7 +403,7 @@ fn refuse_kindless<T>(name: &str, node: &Node<'_>) -> Option<T> {
         None => node
             .error(format!("the task `{name}` does not say what it does"))
             .at_key()
-            .mend(format!("add one of `{}`", KINDS[..10].join("`, `"))),
+            .mend(format!("add one of `{}`", KINDS[..SUPPORTED].join("`, `"))),
     };
     None
 }

@@ -107,13 +107,21 @@ impl<'a, H: Host> Frame<'a, H> {
         if retries >= allowed || !self.applies(&retry.when, &retry.except_when, input)? {
             return Ok(None);
         }
+        let planned = || {
+            let delay = self.optional_duration(retry.delay.as_ref(), input)?.unwrap_or_default();
+            Ok::<_, Problem>(retry.backoff.apply(delay, retries))
+        };
         let mut delay = match problem.retry_after.map(Duration::from_secs) {
-            Some(asked) if asked > LONGEST_RETRY_AFTER => return Ok(None),
-            Some(asked) => asked,
-            None => retry.backoff.apply(
-                self.optional_duration(retry.delay.as_ref(), input)?.unwrap_or_default(),
-                retries,
-            ),
+            None => planned()?,
+            Some(asked) if asked <= LONGEST_RETRY_AFTER => asked,
+            // Only a policy that speaks of so long a time has allowed it.
+            Some(asked)
+                if deadline.map_or_else(planned, Ok)? >= asked
+                    && self.run.host.allows_long_waits() =>
+            {
+                asked
+            }
+            Some(_) => return Ok(None),
         };
         if let Some(jitter) = &retry.jitter {
             let (from, to) = (jitter.from.evaluate(input, self)?, jitter.to.evaluate(input, self)?);

@@ -8,6 +8,8 @@ use super::{Context, header, oauth2};
 use crate::connection;
 use crate::sender::{Bearer, Order};
 
+const UNSUPPORTED: [&str; 2] = ["digest", "oidc"];
+
 pub(crate) enum Authentication {
     /// The value of `Authorization`.
     Header(String),
@@ -25,9 +27,13 @@ impl Authentication {
 
 pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authentication> {
     let mut fields = node.fields()?;
-    let schemes = ["bearer", "basic", "oauth2", "digest", "oidc"];
-    let given: Vec<_> =
-        schemes.into_iter().filter_map(|scheme| Some((scheme, fields.optional(scheme)?))).collect();
+    let mut given: Vec<_> = ["bearer", "basic", "oauth2"]
+        .into_iter()
+        .filter_map(|scheme| Some((scheme, fields.optional(scheme)?)))
+        .collect();
+    given.extend(
+        UNSUPPORTED.into_iter().filter_map(|scheme| Some((scheme, fields.refused(scheme)?))),
+    );
     let (scheme, policy) = match &given[..] {
         [only] => only,
         // A key that is none of these is reported as unknown.
@@ -45,11 +51,8 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authenticati
             );
         }
     };
-    if ["digest", "oidc"].contains(scheme) {
-        policy
-            .error(format!("`{scheme}` is in the specification, but httptask does not run it"))
-            .at_key()
-            .mend("use `bearer`, `basic` or `oauth2`");
+    if UNSUPPORTED.contains(scheme) {
+        policy.unsupported(&format!("`{scheme}`"), "use `bearer`, `basic` or `oauth2`");
         return None;
     }
     if policy.value.get("use").is_none() {

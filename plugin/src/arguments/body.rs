@@ -5,7 +5,7 @@ use httptask_data::Node;
 use mime::Mime;
 use serde_json::Value;
 
-use super::uri;
+use super::query;
 use crate::wire::request::Headers;
 
 pub(crate) fn encode(body: &Node<'_>, headers: &mut Headers) -> Option<Vec<u8>> {
@@ -27,9 +27,7 @@ pub(crate) fn encode(body: &Node<'_>, headers: &mut Headers) -> Option<Vec<u8>> 
     let is_json = media.subtype() == mime::JSON || media.suffix() == Some(mime::JSON);
     let text = match body.value {
         value if is_json && !is_json_text(value) => value.to_string(),
-        Value::Object(_) if media.subtype() == mime::WWW_FORM_URLENCODED => {
-            uri::encode_pairs(body)?
-        }
+        Value::Object(_) if media.subtype() == mime::WWW_FORM_URLENCODED => query::form(body)?,
         Value::Object(_) | Value::Array(_) => {
             return body.refuse(
                 format!("a body of type `{}` must be text", media.essence_str()),

@@ -5,6 +5,7 @@ pub(crate) mod body;
 pub(crate) mod endpoint;
 pub(crate) mod header;
 mod oauth2;
+pub(crate) mod query;
 pub(crate) mod schema;
 pub(crate) mod uri;
 

@@ -1,6 +1,6 @@
 //! URIs: templates, and values that stay values in them.
 
-use httptask_data::{Node, kind_of};
+use httptask_data::{Node, kind_of, suggest};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 use url::Url;
@@ -13,6 +13,14 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b
 
 pub(crate) fn encode(text: &str) -> String {
     utf8_percent_encode(text, RESERVED).to_string()
+}
+
+/// Leaves those reserved characters that mean nothing inside a query's value.
+pub(crate) fn encode_all_but_reserved(text: &str) -> String {
+    const KEPT: &str = ":/?@!$()*,;";
+    text.chars()
+        .map(|c| if KEPT.contains(c) { c.to_string() } else { encode(&c.to_string()) })
+        .collect()
 }
 
 /// Reads a URL. One that is written out is a template; one that was computed is taken as it is.
@@ -62,6 +70,32 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Url> {
     }
     url.set_fragment(None);
     Some(url)
+}
+
+/// Warns of each value under `node` that is just `{name}`, which only a URL fills in.
+pub(crate) fn warn_of_placeholders(node: &Node<'_>) {
+    match node.value {
+        Value::Array(_) => {
+            for item in node.one_or_many() {
+                warn_of_placeholders(&item);
+            }
+        }
+        Value::Object(_) => {
+            for (_, member) in node.entries().unwrap_or_default() {
+                warn_of_placeholders(&member);
+            }
+        }
+        Value::String(text)
+            if let Some(name) = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'))
+                && suggest::is_identifier(name) =>
+        {
+            node.warning(format!(
+                "`{text}` is filled in only in a URL, and is sent here as it stands"
+            ))
+            .mend(format!("write '${{ .{name} }}'"));
+        }
+        _ => {}
+    }
 }
 
 /// Fills in each `{name}` (RFC 6570, simple expansion).
@@ -150,45 +184,5 @@ fn place(before: &str, value: &Value, after: &str) -> Result<String, (String, &'
         Ok(text)
     } else {
         Err(("would change the host".to_owned(), "pass one label of a host name, such as `acme`"))
-    }
-}
-
-/// A map as `name=value&...`. A list repeats its name, and a map inside gives `name[key]`.
-pub(crate) fn encode_pairs(node: &Node<'_>) -> Option<String> {
-    let mut pairs = Vec::new();
-    for (name, value) in node.entries()? {
-        push_pairs(name, &value, &mut pairs);
-    }
-    Some(pairs.join("&"))
-}
-
-fn push_pairs(name: &str, node: &Node<'_>, pairs: &mut Vec<String>) {
-    match node.value {
-        Value::Null => {
-            node.error(format!("`{name}` has no value")).mend(
-                "pass the input that it reads; to leave it out when absent, write ${ .name // [] }",
-            );
-        }
-        Value::Array(_) => {
-            for item in node.one_or_many() {
-                push_pairs(name, &item, pairs);
-            }
-        }
-        Value::Object(_) => {
-            for (key, value) in node.entries().unwrap_or_default() {
-                push_pairs(&format!("{name}[{key}]"), &value, pairs);
-            }
-        }
-        _ => pairs.extend(node.text().map(|value| format!("{}={}", encode(name), encode(&value)))),
-    }
-}
-
-pub(crate) fn append_query(url: &mut Url, pairs: &str) {
-    if !pairs.is_empty() {
-        let query = url
-            .query()
-            .filter(|query| !query.is_empty())
-            .map_or_else(|| pairs.to_owned(), |query| format!("{query}&{pairs}"));
-        url.set_query(Some(&query));
     }
 }

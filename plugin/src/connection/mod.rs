@@ -18,11 +18,12 @@ pub use self::key::Key;
 pub(crate) use self::record::Record;
 pub use self::store::Store;
 use crate::verdict;
-use crate::wire::delivery::{Courier, Redirects, Rejected};
+use crate::wire::delivery::{Courier, Rejected};
 use crate::wire::request::{Headers, Request};
+use crate::wire::terms::Redirects;
 use crate::zendesk::host::{Subdomain, is_zendesk};
-use crate::zendesk::scope;
 use crate::zendesk::token::{self, Issued};
+use crate::zendesk::{repeat, scope};
 
 /// The connections in a [`Client`](crate::Client)'s store.
 ///
@@ -203,11 +204,12 @@ impl<'a> Connections<'a> {
             Headers::default(),
             None,
         );
+        let terms = repeat::terms(&request, Redirects::Refuse);
         let token = |rejected| self.token_for(name, Some(&request.url), rejected);
-        let sent = self.courier.deliver_with_token(&request, Redirects::Refuse.into(), token).await;
+        let sent = self.courier.deliver_with_token(&request, terms, token).await;
         let revoked = sent
             .map_err(Problem::from)
-            .and_then(|sent| verdict::content(&request, Redirects::Refuse, &sent.response));
+            .and_then(|sent| verdict::content(&request, terms, &sent.response));
 
         match revoked {
             Ok(()) => self.forget(name).await.map(|()| true),
@@ -251,10 +253,13 @@ impl Grant {
         let (subdomain, scope) =
             (Value::from(self.subdomain.as_str()), Value::from(self.scope.as_deref()));
         let subdomain = Subdomain::read(&findings.root(&subdomain));
-        let scope = self
-            .scope
-            .as_ref()
-            .map(|_| scope::words(&findings.root(&scope), self.allow_unknown_scopes).join(" "));
+        let scope = self.scope.as_ref().map(|_| {
+            scope::words(
+                &findings.root(&scope),
+                scope::Unknown::allowed_if(self.allow_unknown_scopes),
+            )
+            .join(" ")
+        });
         if self.refresh_token.is_none() && self.client_secret.is_none() {
             findings
                 .push(Finding::error("", "there is no grant to store"))

@@ -14,14 +14,20 @@ use super::Connections;
 use super::record::{Record, State};
 use super::store::Lock;
 use crate::verdict;
-use crate::wire::delivery::{Courier, Exchange, Redirects, Rejected, Terms};
+use crate::wire::delivery::{Courier, Exchange, Rejected};
 use crate::wire::failure::{Cause, Failure};
 use crate::wire::request::Request;
+use crate::wire::terms::{Redirects, Terms};
 use crate::zendesk::token::{self, Issued};
 
 /// Giving up on a reply, or on saving it, may cost the grant. So both get far longer than others.
 const PATIENCE: Duration = Duration::from_secs(300);
-const TERMS: Terms = Terms { redirects: Redirects::Never, timeout: Some(PATIENCE) };
+const TERMS: Terms = Terms {
+    redirects: Redirects::Never,
+    timeout: Some(PATIENCE),
+    is_repeatable: false,
+    may_write_and_redirect: false,
+};
 const SAVE_INTERVAL: Duration = Duration::from_secs(1);
 
 impl Connections<'_> {

@@ -7,13 +7,13 @@ use serde_json::{Value, json};
 
 use super::{Function, Reading};
 use crate::arguments::schema::{self, Keys};
-use crate::arguments::{Context, body, endpoint, header, uri};
+use crate::arguments::{Context, body, endpoint, header, query, uri};
 use crate::prepared::{Prepared, Purpose};
 use crate::sender::{Order, Sender};
 use crate::verdict;
-use crate::wire::delivery::Redirects;
 use crate::wire::request::Request;
 use crate::wire::response::Response;
+use crate::wire::terms::Redirects;
 use crate::zendesk::repeat;
 
 pub(super) const FUNCTION: Function = Function { name: "http", read, schema };
@@ -49,7 +49,15 @@ pub(super) fn read_request(
     let endpoint = fields
         .required_or("endpoint", "a URL, or `uri` and `authentication`")
         .and_then(|node| endpoint::read(&node, context));
-    let query = fields.optional("query").and_then(|node| uri::encode_pairs(&node));
+    let url = endpoint.as_ref().map(|(url, _)| url);
+    let query = fields.optional("query").and_then(|node| query::for_url(&node, url));
+    // A check sees all that is written out, so a run need not look again.
+    if context.task.is_none() {
+        for node in ["query", "headers", "body"].into_iter().filter_map(|key| fields.optional(key))
+        {
+            uri::warn_of_placeholders(&node);
+        }
+    }
     let written_headers = fields.optional("headers");
     let mut headers = written_headers.as_ref().and_then(header::read_all).unwrap_or_default();
     let content_type = written_headers.as_ref().and_then(|headers| {
@@ -65,7 +73,7 @@ pub(super) fn read_request(
         .filter(|_| !content_type.as_ref().is_some_and(|node| context.is_unknown(node)));
     let body = body.and_then(|node| body::encode(&node, &mut headers));
     let (output, redirects) = read_result(fields);
-    if let Some(misplaced) = fields.optional("authentication") {
+    if let Some(misplaced) = fields.refused("authentication") {
         misplaced
             .error("`authentication` belongs to the endpoint")
             .at_key()
@@ -73,7 +81,7 @@ pub(super) fn read_request(
     }
 
     let (method, (mut url, authentication)) = (method?, endpoint?);
-    uri::append_query(&mut url, &query.unwrap_or_default());
+    query::append(&mut url, &query.unwrap_or_default());
     if let (Some(written), Some(_), Some(_)) =
         (&written_headers, headers.get("authorization"), &authentication)
     {
@@ -107,7 +115,7 @@ pub(super) fn request_keys() -> Keys {
         .optional(
             "query",
             schema::map(),
-            "Added to the URL. A list repeats its name, and a map gives `name[key]`.",
+            "Added to the URL. A list repeats its name, or goes to Zendesk with commas. A map gives `name[key]`.",
         )
         .optional(
             "body",
@@ -148,16 +156,17 @@ fn method(node: &Node<'_>) -> Option<String> {
 impl Purpose for Output {
     fn judge(&self, order: &Order, response: &Response) -> Result<(), Problem> {
         match self {
-            Self::Content => verdict::content(&order.request, order.terms.redirects, response),
-            Self::Response | Self::Raw => {
-                verdict::status(&order.request, order.terms.redirects, response)
-            }
+            Self::Content => verdict::content(&order.request, order.terms, response),
+            Self::Response | Self::Raw => verdict::status(&order.request, order.terms, response),
         }
     }
 
     async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem> {
         let response = sender.send(order).await?.response;
         self.judge(order, &response)?;
+        if *self != Self::Raw {
+            sender.warn_of_flaws(order, &response);
+        }
 
         Ok(match self {
             Self::Content => response.content,

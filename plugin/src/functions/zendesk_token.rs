@@ -13,8 +13,9 @@ use crate::connection::{self, Record};
 use crate::prepared::{Prepared, Purpose};
 use crate::sender::{Order, Sender};
 use crate::verdict;
-use crate::wire::delivery::{Exchange, Redirects};
+use crate::wire::delivery::Exchange;
 use crate::wire::response::Response;
+use crate::wire::terms::Redirects;
 use crate::zendesk::host::Subdomain;
 use crate::zendesk::scope;
 use crate::zendesk::token::{self, GrantType};
@@ -86,7 +87,8 @@ fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
         .is_some_and(|node| context.is_unknown(&node) || node.boolean() == Some(true));
     if grant.is_none() {
         // The password grant's own parameters are part of that one mistake.
-        let _ = (fields.optional("username"), fields.optional("password"));
+        fields.refused("username");
+        fields.refused("password");
     }
 
     let mut body = Map::new();

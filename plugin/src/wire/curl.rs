@@ -29,20 +29,19 @@ pub(crate) fn command(request: &Request, token: Option<&str>, masker: Option<&Ma
     }
 
     if let Some(body) = request.body() {
-        let body = if masker.is_some() {
-            mask(&String::from_utf8_lossy(body)).into_bytes()
-        } else {
-            body.to_vec()
-        };
+        // Bytes that are not UTF-8 stay as they are, unless there is a secret among them.
+        let text = String::from_utf8_lossy(body);
+        let masked = mask(&text);
+        let body = if masked == text { body } else { masked.as_bytes() };
         let fits_an_argument = |text: &&str| {
             text.len() < LONGEST_ARGUMENT && !text.contains(|c: char| c.is_control() && c != '\n')
         };
-        match str::from_utf8(&body).ok().filter(fits_an_argument) {
+        match str::from_utf8(body).ok().filter(fits_an_argument) {
             Some(text) => lines.push(format!("--data-raw {}", quote(text))),
             None => {
                 lines[0].insert_str(
                     0,
-                    &format!("printf %s {} | base64 -d | ", BASE64_STANDARD.encode(&body)),
+                    &format!("printf %s {} | base64 -d | ", BASE64_STANDARD.encode(body)),
                 );
                 lines.push("--data-binary @-".to_owned());
             }

@@ -1,6 +1,5 @@
 //! Gets a request to its final response: through redirects, and past a server that asks to wait.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -9,8 +8,10 @@ use httptask_data::{LONGEST_RETRY_AFTER, Problem, ProblemKind};
 use secrecy::{ExposeSecret, SecretString};
 
 use super::failure::{Cause, Failure};
-use super::request::{DEFAULT_HEADERS, Request};
+use super::redirect;
+use super::request::Request;
 use super::response::Response;
+use super::terms::{Redirects, Terms};
 use super::transport::Transport;
 use crate::clock::{Clock, SystemClock};
 use crate::mask::Masker;
@@ -28,26 +29,8 @@ pub(crate) struct Courier {
     pub(crate) clock: Arc<dyn Clock>,
     pub(crate) masker: Masker,
     pub(crate) on_wait: Option<Listener>,
+    pub(crate) on_warning: Option<Listener>,
     pub(crate) has_sent: Arc<AtomicBool>,
-}
-
-/// How one request is to be delivered.
-#[derive(Clone, Copy)]
-pub(crate) struct Terms {
-    pub(crate) redirects: Redirects,
-    /// Counts only if it is longer than the default.
-    pub(crate) timeout: Option<Duration>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Redirects {
-    Follow,
-    /// A 3xx is the result.
-    Accept,
-    /// A 3xx is an error.
-    Refuse,
-    /// The same, and not by the user's choice: the request holds a grant.
-    Never,
 }
 
 /// A request that was sent, and the server's answer.
@@ -70,12 +53,6 @@ impl Rejected {
     }
 }
 
-impl From<Redirects> for Terms {
-    fn from(redirects: Redirects) -> Self {
-        Self { redirects, timeout: None }
-    }
-}
-
 impl Default for Courier {
     fn default() -> Self {
         Self {
@@ -83,6 +60,7 @@ impl Default for Courier {
             clock: Arc::new(SystemClock),
             masker: Masker::default(),
             on_wait: None,
+            on_warning: None,
             has_sent: Arc::default(),
         }
     }
@@ -100,12 +78,14 @@ impl Courier {
         let token = token_other_than(Rejected(None)).await?;
         let first = self.exchange(request.bearing(&token), terms).await?;
         // After a redirect, the first request was accepted and may have taken effect.
-        if first.response.status != 401 || first.response.follows_a_redirect {
+        if first.response.status != 401 || first.response.redirected_to.is_some() {
             return Ok(first);
         }
 
         let token = token_other_than(Rejected(Some(token))).await?;
-        self.exchange(request.bearing(&token), terms).await
+        let mut second = self.exchange(request.bearing(&token), terms).await?;
+        second.response.follows_a_renewal = true;
+        Ok(second)
     }
 
     pub(crate) async fn exchange(
@@ -117,49 +97,78 @@ impl Courier {
         Ok(Exchange { request, response })
     }
 
-    pub(crate) async fn deliver(
-        &self,
-        request: &Request,
-        Terms { redirects, timeout }: Terms,
-    ) -> Result<Response, Failure> {
-        request.teach(&self.masker);
-        let limit = timeout.unwrap_or_default().max(DEFAULT_TIMEOUT);
-        let mut request = Cow::Borrowed(request);
-        let (mut hops, mut waits) = (0, 0);
+    pub(crate) async fn deliver(&self, asked: &Request, terms: Terms) -> Result<Response, Failure> {
+        asked.teach(&self.masker);
+        let mut redirected_to: Option<Request> = None;
+        let mut hops = 0;
         loop {
-            let response = self.round_trip(&request, limit).await?;
+            let request = redirected_to.as_ref().unwrap_or(asked);
+            let response = match self.outwait(request, terms).await {
+                Ok(response) => response,
+                Err(failure) => {
+                    return Err(explained(failure, asked, redirected_to.as_ref(), terms));
+                }
+            };
+
+            let hop = match terms.redirects {
+                Redirects::Follow => redirect::follow(request, &response, terms, &self.transport)?,
+                Redirects::Accept | Redirects::Refuse | Redirects::Never => None,
+            };
+            let Some(hop) = hop else {
+                return Ok(Response { redirected_to: redirected_to.map(Box::new), ..response });
+            };
+            if hops == MAX_REDIRECTS {
+                return Err(response
+                    .problem("Too many redirects")
+                    .with_detail(format!("gave up after {MAX_REDIRECTS}"))
+                    .into());
+            }
+            if let Some(doubt) = &hop.doubt {
+                self.warn(doubt);
+            }
+            (redirected_to, hops) = (Some(hop.request), hops + 1);
+        }
+    }
+
+    pub(crate) fn warn(&self, warning: &str) {
+        if let Some(tell) = &self.on_warning {
+            tell(warning);
+        }
+    }
+
+    /// Waits, and says why.
+    pub(crate) async fn wait(&self, duration: Duration, why: &str) {
+        if let Some(tell) = &self.on_wait {
+            tell(why);
+        }
+        self.clock.sleep(duration).await;
+    }
+
+    /// The first response that is not a request to wait and try again.
+    async fn outwait(&self, request: &Request, terms: Terms) -> Result<Response, Failure> {
+        let limit = terms.timeout.unwrap_or_default().max(DEFAULT_TIMEOUT);
+        let mut waits = 0;
+        loop {
+            let response = self.round_trip(request, limit).await?;
             response.teach(&self.masker);
 
             // A 429 took no effect. A 503 may have, so only a harmless request is repeated.
-            let may_repeat = response.status == 429
-                || (response.status == 503 && request.has_idempotent_method());
-            if let Some(wait) = response
-                .retry_after
-                .filter(|wait| may_repeat && waits < MAX_WAITS && *wait <= LONGEST_RETRY_AFTER)
-            {
-                waits += 1;
-                if let Some(tell) = &self.on_wait {
-                    tell(&format!(
-                        "{} answered {}; waiting {} s, as it asks",
-                        request.url.authority(),
-                        response.status_line(),
-                        wait.as_secs()
-                    ));
+            let is_harmless = terms.is_repeatable || request.only_reads();
+            let may_repeat = response.status == 429 || (response.status == 503 && is_harmless);
+            match response.retry_after {
+                Some(wait) if may_repeat && waits < MAX_WAITS && wait <= LONGEST_RETRY_AFTER => {
+                    let (server, status) = (request.url.authority(), response.status_line());
+                    self.wait(
+                        wait,
+                        &format!(
+                            "{server} answered {status}; waiting {} s, as it asks",
+                            wait.as_secs()
+                        ),
+                    )
+                    .await;
+                    waits += 1;
                 }
-                self.clock.sleep(wait).await;
-            } else if redirects == Redirects::Follow
-                && let Some(next) = self.redirected(&request, &response)?
-            {
-                hops += 1;
-                if hops > MAX_REDIRECTS {
-                    return Err(response
-                        .problem("Too many redirects")
-                        .with_detail(format!("gave up after {MAX_REDIRECTS}"))
-                        .into());
-                }
-                request = Cow::Owned(next);
-            } else {
-                return Ok(Response { follows_a_redirect: hops > 0, ..response });
+                _ => return Ok(response),
             }
         }
     }
@@ -180,50 +189,25 @@ impl Courier {
         }
         Ok(response)
     }
+}
 
-    /// The request that a redirect asks for (RFC 9110, section 15.4).
-    fn redirected(
-        &self,
-        request: &Request,
-        response: &Response,
-    ) -> Result<Option<Request>, Problem> {
-        let Some(location) = response
-            .header("location")
-            .filter(|_| matches!(response.status, 301..=303 | 307 | 308))
-        else {
-            return Ok(None);
-        };
-        let refuse =
-            |detail: String| response.problem("The redirect was not followed").with_detail(detail);
-        let target =
-            request.url.join(location).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let target = target.ok_or_else(|| refuse("its Location is not an HTTP URL".to_owned()))?;
-
-        let mut next = request.clone();
-        if (response.status == 303 && request.method != "HEAD")
-            || (response.status < 303 && request.method == "POST")
-        {
-            (next.method, next.body) = ("GET".to_owned(), None);
-            next.headers
-                .0
-                .retain(|(name, _)| !name.starts_with("content-") && name != "idempotency-key");
+/// Says which request it was that failed, and whether the task may be tried again.
+fn explained(
+    mut failure: Failure,
+    asked: &Request,
+    redirected_to: Option<&Request>,
+    terms: Terms,
+) -> Failure {
+    if let Some(request) = redirected_to {
+        let detail = failure.problem.detail.get_or_insert_default();
+        *detail = format!("{} was redirected to {}: {detail}", asked.summary(), request.summary());
+        // The first request did arrive.
+        if failure.cause == Cause::NotConnected {
+            failure.cause = Cause::Unanswered;
         }
-        next.url = match self.transport.on_same_origin(&target, &request.url) {
-            Some(url) => url,
-            None if next.body.is_some() => {
-                return Err(refuse(format!(
-                    "it would send the body to another origin, {}",
-                    target.origin().ascii_serialization()
-                )));
-            }
-            None => {
-                // Any header of the user's may be a credential.
-                next.headers.0.retain(|(name, _)| {
-                    DEFAULT_HEADERS.iter().any(|(harmless, _)| harmless == name)
-                });
-                target
-            }
-        };
-        Ok(Some(next))
     }
+    if failure.cause == Cause::Unanswered {
+        failure.problem.hints.push(terms.advice_on_repeating().to_owned());
+    }
+    failure
 }

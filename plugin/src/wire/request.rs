@@ -1,6 +1,7 @@
+use httptask_data::openapi::plain;
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Map, Value, json};
-use url::Url;
+use url::{Url, form_urlencoded};
 
 use crate::mask::Masker;
 
@@ -76,9 +77,18 @@ impl Request {
         format!("{} {}{}", self.method, self.url.origin().ascii_serialization(), self.url.path())
     }
 
-    /// Whether sending it twice does no more than sending it once (RFC 9110, section 9.2.2).
-    pub(crate) fn has_idempotent_method(&self) -> bool {
-        matches!(self.method(), "GET" | "HEAD" | "PUT" | "DELETE" | "OPTIONS" | "TRACE")
+    /// Whether its method asks for no change (RFC 9110, section 9.2.1).
+    pub(crate) fn only_reads(&self) -> bool {
+        matches!(self.method(), "GET" | "HEAD" | "OPTIONS" | "TRACE")
+    }
+
+    /// The value of a parameter in its query, or in its body as a form or as JSON.
+    pub(crate) fn parameter(&self, name: &str) -> Option<String> {
+        let content = self.content();
+        let forms = self.url.query().into_iter().chain(content.as_str());
+        let mut pairs = forms.flat_map(|form| form_urlencoded::parse(form.as_bytes()));
+        let in_a_form = pairs.find(|(other, _)| other == name).map(|(_, value)| value.into_owned());
+        in_a_form.or_else(|| content.get(name).filter(|value| !value.is_null()).map(plain))
     }
 
     /// The same request with a bearer token (RFC 6750, section 2.1).
@@ -119,6 +129,10 @@ impl Headers {
 
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
         self.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
+    pub(crate) fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.iter().filter(move |(other, _)| *other == name).map(|(_, value)| value)
     }
 
     pub(crate) fn set_default(&mut self, name: &str, value: &str) {

@@ -1,13 +1,12 @@
 use std::time::{Duration, SystemTime};
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-use encoding_rs::{Encoding, UTF_8};
 use httptask_data::{Problem, ProblemKind};
-use mime::Mime;
 use reqwest::StatusCode;
 use serde_json::{Value, json};
 
-use super::request::Headers;
+pub(crate) use super::content::Flaw;
+use super::request::{Headers, Request};
+use super::{compression, content};
 use crate::mask::Masker;
 
 /// A response, decompressed and decoded.
@@ -17,24 +16,31 @@ pub struct Response {
     pub(crate) headers: Headers,
     pub(crate) body: Vec<u8>,
     pub(crate) content: Value,
-    /// Why a body that is labelled JSON is given as text.
-    pub(crate) malformed: Option<String>,
+    pub(crate) flaw: Option<Flaw>,
     pub(crate) retry_after: Option<Duration>,
-    /// It answers a later request than the one that was asked for.
-    pub(crate) follows_a_redirect: bool,
+    /// The request that it answers, if redirects led away from the one that was asked for.
+    pub(crate) redirected_to: Option<Box<Request>>,
+    /// It answers a request whose token had just been renewed.
+    pub(crate) follows_a_renewal: bool,
 }
 
 impl Response {
     pub(crate) fn new(status: u16, headers: Headers, body: Vec<u8>, now: SystemTime) -> Self {
-        let (content, malformed) = decode(headers.get("content-type"), &body);
+        let (content, flaw) = match compression::codings(&headers) {
+            Err(cause) if !body.is_empty() => {
+                (content::as_base64(&body), Some(Flaw::Encoded(cause)))
+            }
+            _ => content::decode(headers.get("content-type"), &body),
+        };
         Self {
             status,
             retry_after: retry_after(&headers, now),
             headers,
             body,
             content,
-            malformed,
-            follows_a_redirect: false,
+            flaw,
+            redirected_to: None,
+            follows_a_renewal: false,
         }
     }
 
@@ -68,6 +74,11 @@ impl Response {
     /// `{statusCode, headers, content}`.
     pub fn to_json(&self) -> Value {
         json!({ "statusCode": self.status, "headers": self.headers.to_json(), "content": self.content })
+    }
+
+    /// The request that it answers, given the one that was `asked` for.
+    pub(crate) fn request<'a>(&'a self, asked: &'a Request) -> &'a Request {
+        self.redirected_to.as_deref().unwrap_or(asked)
     }
 
     pub(crate) fn is_success(&self) -> bool {
@@ -110,50 +121,25 @@ impl std::fmt::Debug for Response {
     }
 }
 
-fn decode(content_type: Option<&str>, body: &[u8]) -> (Value, Option<String>) {
-    let media: Option<Mime> = content_type.and_then(|kind| kind.parse().ok());
-    let charset = media
-        .as_ref()
-        .and_then(|media| Encoding::for_label(media.get_param(mime::CHARSET)?.as_str().as_bytes()));
-    let is = |kinds: &[&str]| {
-        media
-            .as_ref()
-            .is_some_and(|media| kinds.iter().any(|kind| media.essence_str().ends_with(kind)))
-    };
-    let is_text = charset.is_some()
-        || is(&["json", "xml", "yaml", "javascript", "urlencoded"])
-        || media
-            .as_ref()
-            .map_or_else(|| str::from_utf8(body).is_ok(), |media| media.type_() == mime::TEXT);
-    if body.is_empty() {
-        return (Value::Null, None);
-    }
-    if !is_text {
-        return (BASE64_STANDARD.encode(body).into(), None);
-    }
-    let (text, ..) = charset.unwrap_or(UTF_8).decode(body);
-    let is_json = is(&["/json", "+json"]);
-    if is_json && text.trim().is_empty() {
-        return (Value::Null, None);
-    }
-    if !is_json && (media.is_some() || !text.starts_with(['{', '['])) {
-        return (text.into(), None);
-    }
-    match serde_json::from_str(&text) {
-        Ok(value) => (value, None),
-        Err(error) => (text.into(), is_json.then(|| error.to_string())),
-    }
-}
-
 /// `Retry-After`, in seconds or as a date (RFC 9110, section 10.2.3).
 fn retry_after(headers: &Headers, now: SystemTime) -> Option<Duration> {
     let value = headers.get("retry-after")?.trim();
     let seconds = match value.parse::<f64>() {
         Ok(seconds) => seconds,
-        Err(_) => {
-            let date = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(value).ok()?;
-            SystemTime::try_from(date).ok()?.duration_since(now).unwrap_or_default().as_secs_f64()
-        }
+        Err(_) => date(value)?.duration_since(now).unwrap_or_default().as_secs_f64(),
     };
     (seconds >= 0.0).then(|| Duration::from_secs(seconds.ceil() as u64))
+}
+
+/// Any of HTTP's three forms (RFC 9110, section 5.6.7), or the looser one of email.
+fn date(text: &str) -> Option<SystemTime> {
+    let as_in_email = || {
+        jiff::fmt::rfc2822::DateTimeParser::new()
+            .relaxed_weekday(true)
+            .parse_timestamp(text)
+            .ok()?
+            .try_into()
+            .ok()
+    };
+    httpdate::parse_http_date(text).ok().or_else(as_in_email)
 }

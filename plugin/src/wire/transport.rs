@@ -1,19 +1,24 @@
 //! One request over the network: where it goes, TLS, proxies, and the size of the answer.
 
 use std::error::Error;
+use std::io::Read;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use httptask_data::{Problem, ProblemKind};
-use reqwest::{Certificate, Method};
+use reqwest::Method;
 use url::{Host, Position, Url};
 
 use super::failure::{Cause, Failure};
 use super::request::{Headers, Request};
 use super::response::Response;
+use super::{compression, tls};
 use crate::clock::Clock;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// Servers close a kept connection after as little as a few seconds, and a request that meets the
+/// close is lost without anyone knowing whether it took effect.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_RESPONSE_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Default)]
@@ -33,15 +38,9 @@ struct Route {
 /// Building a reqwest client costs more than a short run, so each kind is built when first needed.
 #[derive(Default)]
 struct Pool {
-    extra_roots: Vec<Certificate>,
-    proxied: Clients,
-    direct: Clients,
-}
-
-#[derive(Default)]
-struct Clients {
-    plain: OnceLock<Result<reqwest::Client, Problem>>,
-    tls: OnceLock<Result<reqwest::Client, Problem>>,
+    tls: tls::Settings,
+    proxied: OnceLock<Result<reqwest::Client, Problem>>,
+    direct: OnceLock<Result<reqwest::Client, Problem>>,
 }
 
 impl Transport {
@@ -67,17 +66,20 @@ impl Transport {
     }
 
     pub(crate) fn trust(&mut self, pem: &[u8]) -> Result<(), Problem> {
-        let roots = Certificate::from_pem_bundle(pem)
-            .ok()
-            .filter(|roots| !roots.is_empty())
-            .ok_or_else(|| {
-                Problem::new(ProblemKind::Configuration, "No certificate found")
-                    .with_detail("expected PEM, which starts with -----BEGIN CERTIFICATE-----")
-            })?;
-        self.pool = Arc::new(Pool {
-            extra_roots: [self.pool.extra_roots.clone(), roots].concat(),
-            ..Pool::default()
-        });
+        self.change_tls(|tls| tls.trust(pem))
+    }
+
+    pub(crate) fn identify(&mut self, chain: &[u8], key: &[u8]) -> Result<(), Problem> {
+        self.change_tls(|tls| tls.identify(chain, key))
+    }
+
+    fn change_tls(
+        &mut self,
+        change: impl FnOnce(&mut tls::Settings) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
+        let mut tls = self.pool.tls.clone();
+        change(&mut tls)?;
+        self.pool = Arc::new(Pool { tls, ..Pool::default() });
         Ok(())
     }
 
@@ -133,8 +135,7 @@ impl Transport {
             .into());
         }
         let Request { method, url, headers, body } = self.address(request);
-        let client =
-            self.pool.client(url.scheme() == "https", route.is_some() && is_loopback(&url))?;
+        let client = self.pool.client(route.is_some() && is_loopback(&url))?;
         let method = Method::from_bytes(method.as_bytes())
             .map_err(|error| Problem::new(ProblemKind::Configuration, error.to_string()))?;
         let mut builder = client.request(method, url).timeout(limit);
@@ -146,68 +147,86 @@ impl Transport {
             builder = builder.body(body);
         }
 
-        let failed = |error| match route {
-            Some(route) => {
-                explain(error, &format!("{host} (mapped to {})", route.origin.authority()), limit)
-            }
-            None => explain(error, host, limit),
+        let server = || match route {
+            Some(route) => format!("{host} (mapped to {})", route.origin.authority()),
+            None => host.to_owned(),
         };
+        let failed = |error| explain(error, &server(), limit, &self.pool.tls);
         let mut response = builder.send().await.map_err(failed)?;
         let status = response.status().as_u16();
         let headers = response.headers().iter().map(|(name, value)| {
             (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())
         });
-        let headers = Headers(headers.collect());
+        let mut headers = Headers(headers.collect());
+
+        // A broken error page must not hide its status.
+        let is_error_page = status >= 400;
         let mut body = Vec::new();
-        loop {
+        while body.len() <= MAX_RESPONSE_BYTES {
             match response.chunk().await {
-                Ok(Some(chunk)) if body.len() + chunk.len() > MAX_RESPONSE_BYTES => {
-                    let detail = format!(
-                        "{host} answered {status} with more than {} MiB after decompression",
-                        MAX_RESPONSE_BYTES >> 20
-                    );
-                    return Err(Problem::new(
-                        ProblemKind::Communication,
-                        "The response is too large",
-                    )
-                    .with_detail(detail)
-                    .into());
-                }
                 Ok(Some(chunk)) => body.extend_from_slice(&chunk),
-                // A broken error page must not hide its status.
-                Err(error) if status < 400 => return Err(failed(error)),
-                Ok(None) | Err(_) => return Ok(Response::new(status, headers, body, clock.now())),
+                Err(error) if !is_error_page => return Err(failed(error)),
+                Ok(None) | Err(_) => break,
             }
         }
+        if body.len() <= MAX_RESPONSE_BYTES
+            && let Err(error) = decompress(&mut headers, &mut body)
+            && !is_error_page
+        {
+            return Err(cut_short(&server(), &format!("its compressed body is damaged: {error}")));
+        }
+        if body.len() > MAX_RESPONSE_BYTES {
+            let detail = format!(
+                "{host} answered {status} with more than {} MiB after decompression",
+                MAX_RESPONSE_BYTES >> 20
+            );
+            return Err(Problem::new(ProblemKind::Communication, "The response is too large")
+                .with_detail(detail)
+                .into());
+        }
+        Ok(Response::new(status, headers, body, clock.now()))
     }
 }
 
 impl Pool {
-    fn client(&self, needs_tls: bool, skips_proxy: bool) -> Result<&reqwest::Client, Problem> {
-        let clients = if skips_proxy { &self.direct } else { &self.proxied };
-        let slot = if needs_tls { &clients.tls } else { &clients.plain };
+    fn client(&self, skips_proxy: bool) -> Result<&reqwest::Client, Problem> {
+        let slot = if skips_proxy { &self.direct } else { &self.proxied };
         let client = slot.get_or_init(|| {
-            let mut builder = reqwest::Client::builder()
-                .redirect(reqwest::redirect::Policy::none())
-                .retry(reqwest::retry::never())
-                .connect_timeout(CONNECT_TIMEOUT);
-            if skips_proxy {
-                builder = builder.no_proxy();
-            }
-            // Reading the system's roots is the costly part.
-            let roots = self.extra_roots.clone();
-            builder = if needs_tls {
-                builder.tls_certs_merge(roots)
-            } else {
-                builder.tls_certs_only(roots)
-            };
-            builder.build().map_err(|error| {
+            self.build(skips_proxy).map_err(|error| {
                 Problem::new(ProblemKind::Configuration, "Could not set up TLS")
-                    .with_detail(causes(&error))
+                    .with_detail(causes(&*error))
             })
         });
         client.as_ref().map_err(Problem::clone)
     }
+
+    fn build(&self, skips_proxy: bool) -> Result<reqwest::Client, Box<dyn Error>> {
+        let builder = reqwest::Client::builder()
+            .redirect(reqwest::redirect::Policy::none())
+            .retry(reqwest::retry::never())
+            .connect_timeout(CONNECT_TIMEOUT)
+            .pool_idle_timeout(IDLE_TIMEOUT)
+            .tls_backend_preconfigured(self.tls.config()?);
+        // Another crate may have turned these on, and reqwest's gzip stops after the first member.
+        let builder = builder.no_gzip().no_brotli().no_deflate().no_zstd();
+        Ok(if skips_proxy { builder.no_proxy() } else { builder }.build()?)
+    }
+}
+
+/// Undoes the codings that it can, up to one byte past the limit, and drops their headers.
+fn decompress(headers: &mut Headers, body: &mut Vec<u8>) -> std::io::Result<()> {
+    let codings = compression::codings(headers).unwrap_or_default();
+    if codings.is_empty() {
+        return Ok(());
+    }
+    let mut plain = Vec::new();
+    compression::decoder(&codings, &body[..])?
+        .take(MAX_RESPONSE_BYTES as u64 + 1)
+        .read_to_end(&mut plain)?;
+    *body = plain;
+    headers.remove("content-encoding");
+    headers.remove("content-length");
+    Ok(())
 }
 
 fn at_origin(url: &Url, origin: &Url) -> Url {
@@ -225,7 +244,7 @@ fn is_loopback(url: &Url) -> bool {
     }
 }
 
-fn explain(error: reqwest::Error, host: &str, limit: Duration) -> Failure {
+fn explain(error: reqwest::Error, host: &str, limit: Duration, tls: &tls::Settings) -> Failure {
     // The URL may hold a secret.
     let error = error.without_url();
     let said = error.source().map_or_else(|| error.to_string(), causes);
@@ -235,37 +254,27 @@ fn explain(error: reqwest::Error, host: &str, limit: Duration) -> Failure {
             .into();
     }
 
-    if error.is_connect() {
+    let tls_error = tls::cause(&error);
+    if error.is_connect() || tls_error.is_some_and(tls::is_refusal) {
         let mut problem = Problem::new(ProblemKind::Communication, "Could not connect")
             .with_detail(format!("{host}: {said}"));
-        if matches!(tls_cause(&error), Some(rustls::Error::InvalidCertificate(_))) {
-            problem = problem.with_hint(
-                "If the server has its own certificate authority, trust it with --cacert FILE.",
-            );
-        }
+        problem.hints.extend(tls_error.and_then(|error| tls.hint(error)).map(str::to_owned));
         return Failure { problem, cause: Cause::NotConnected };
     }
 
-    let problem = if error.is_timeout() {
-        Problem::new(ProblemKind::Timeout, "The request timed out")
-            .with_detail(format!("{host} did not answer within {limit:?}"))
-            .with_hint("A `timeout` on the task allows it longer.")
-    } else {
-        Problem::new(ProblemKind::Communication, "No complete response arrived")
-            .with_detail(format!("{host}: {said}"))
-            .with_hint("The request may have taken effect, so it was not sent again.")
-    };
+    if !error.is_timeout() {
+        return cut_short(host, &said);
+    }
+    let problem = Problem::new(ProblemKind::Timeout, "The request timed out")
+        .with_detail(format!("{host} did not answer within {limit:?}"))
+        .with_hint("A `timeout` on the task allows it longer.");
     Failure { problem, cause: Cause::Unanswered }
 }
 
-/// The TLS error behind `error`, if there is one.
-pub(crate) fn tls_cause<'a>(error: &'a (dyn Error + 'static)) -> Option<&'a rustls::Error> {
-    // The `source` of an I/O error skips the error that it wraps.
-    let inner = |error: &&'a (dyn Error + 'static)| match error.downcast_ref::<std::io::Error>() {
-        Some(wrapper) => wrapper.get_ref().map(|inner| inner as &(dyn Error + 'static)),
-        None => (*error).source(),
-    };
-    std::iter::successors(Some(error), inner).find_map(|error| error.downcast_ref())
+fn cut_short(host: &str, cause: &str) -> Failure {
+    let problem = Problem::new(ProblemKind::Communication, "No complete response arrived")
+        .with_detail(format!("{host}: {cause}"));
+    Failure { problem, cause: Cause::Unanswered }
 }
 
 /// An error and all that led to it.

@@ -1,14 +1,46 @@
 //! Zendesk gives one vague answer for many mistakes. These say where to look.
 
 use super::token::GrantType;
+use super::{api, repeat};
 use crate::wire::request::Request;
 use crate::wire::response::Response;
 
-pub(crate) fn for_refusal(request: &Request, response: &Response) -> &'static [&'static str] {
-    let (sent, content) = (request.content(), &response.content);
-    let has_numeric_id = sent["client_id"].is_number()
-        || sent["client_id"].as_str().is_some_and(|id| id.parse::<u64>().is_ok());
-    match (response.status, content["error"].as_str().unwrap_or_default()) {
+/// For a search with more hits than can be reached.
+pub(super) const SEARCH_CAP: &str = "Zendesk's search gives only the first 1,000 hits. `search/export` gives them all; or set `limit` to 1000 or less, or narrow the query.";
+
+pub(crate) fn for_refusal(request: &Request, response: &Response) -> Vec<String> {
+    let error = response.content["error"].as_str().unwrap_or_default();
+    let mut hints = Vec::new();
+    if error == "invalid_scope"
+        && let Some(scope) = request.parameter("scope")
+    {
+        hints.push(format!("The scope that was asked for is `{scope}`."));
+    }
+    hints.extend(likely_causes(request, response, error).iter().map(|hint| (*hint).to_owned()));
+
+    let had_one_token = !response.follows_a_renewal && response.redirected_to.is_none();
+    if response.status == 401 && had_one_token && api::route(&request.url).is_some() {
+        hints.push("These credentials cannot be renewed. A connection renews its token: run `httptask connection login NAME`, and write `authentication: { oauth2: { use: NAME } }`.".to_owned());
+    }
+    hints
+}
+
+/// Why a success may not be what it seems.
+pub(crate) fn doubt(request: &Request, response: &Response) -> Option<String> {
+    let user = response.content.get("user")?;
+    let is_anonymous = api::route(&request.url) == Some("users/me")
+        && user.get("id").is_some_and(|id| id.is_null());
+    let cause = match request.headers.get("authorization") {
+        Some(_) => "Zendesk did not accept the credentials",
+        None => "no credentials were sent",
+    };
+    is_anonymous.then(|| format!("{} gave \"Anonymous user\": {cause}", request.summary()))
+}
+
+fn likely_causes(request: &Request, response: &Response, error: &str) -> &'static [&'static str] {
+    let content = &response.content;
+    let has_numeric_id = request.parameter("client_id").is_some_and(|id| id.parse::<u64>().is_ok());
+    match (response.status, error) {
         (_, "invalid_grant")
             if GrantType::presented_by(request) == Some(GrantType::RefreshToken) =>
         {
@@ -45,6 +77,13 @@ pub(crate) fn for_refusal(request: &Request, response: &Response) -> &'static [&
         (403, _) => {
             &["Zendesk does not say why. Check the token's scope, and the role of its user."]
         }
+        (422, _) if api::route(&request.url) == Some("search") => &[SEARCH_CAP],
+        (400, "InvalidPaginationDepth") => &[
+            "Paging by offset ends at 10,000 records. Add `page[size]` to the query, which pages by cursor.",
+        ],
+        (500.., _) if repeat::adds_a_comment(request) => &[
+            "An update with a `comment` adds it each time it is sent, and Zendesk heeds `Idempotency-Key` only when a ticket is created.",
+        ],
         _ => &[],
     }
 }

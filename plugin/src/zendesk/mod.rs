@@ -1,5 +1,6 @@
 //! All that is particular to Zendesk.
 
+pub(crate) mod api;
 pub(crate) mod hints;
 pub(crate) mod host;
 pub(crate) mod paging;

@@ -1,73 +1,125 @@
-//! How a page says where the next one is.
+//! How the pages of Zendesk's lists lead from one to the next.
+//!
+//! | Style | Where | Ends by |
+//! |---|---|---|
+//! | Cursor | Most lists, and Sunshine Conversations in camel case | `has_more` |
+//! | Offset | Older lists, search, Chat, Sell | No link |
+//! | Export by cursor or by time | Support | `end_of_stream` |
+//! | Export by time | Talk, Chat, routing, Help Center | Nothing new |
+//! | Newest first | Ticket audits, trigger revisions | No `before_url` |
 
-use httptask_data::Problem;
+use serde_json::Value;
 use url::Url;
 
-use crate::wire::response::Response;
+use super::{api, hints};
 
-pub(crate) fn next_page(current: &Url, response: &Response) -> Result<Option<Url>, Problem> {
-    let content = &response.content;
-    // Zendesk's last page still has a `links.next`.
-    let has_more = content["meta"]["has_more"]
-        .as_bool()
-        .or(content["has_more"].as_bool())
-        .or(content["end_of_stream"].as_bool().map(|end| !end));
-    if has_more == Some(false) {
-        return Ok(None);
-    }
-    if let Some(number) = content["next_page"].as_u64() {
-        return Ok(Some(with_parameter(current, "page", &number.to_string())));
-    }
-    let in_body = ["/links/next", "/next_page", "/after_url", "/next"].iter().find_map(|place| {
-        content.pointer(place)?.as_str().filter(|link| link.contains(['/', '?']))
-    });
-    let link = in_body.or_else(|| {
-        response
-            .headers
-            .iter()
-            .filter(|(name, _)| *name == "link")
-            .find_map(|(_, links)| next_link(links))
-    });
-    let lost = |detail: &str| response.problem("The next page cannot be found").with_detail(detail);
-    match (link, content["meta"]["after_cursor"].as_str()) {
-        (Some(link), _) => current.join(link).map(Some).map_err(|_| lost("its link is not a URL")),
-        (None, Some(cursor)) if has_more.is_some() => {
-            Ok(Some(with_parameter(current, "page[after]", cursor)))
+const LINKS: [&str; 6] =
+    ["/links/next", "/next_page", "/after_url", "/next_url", "/meta/links/next_page", "/next"];
+/// Where a page may have its cursor, and the parameter that takes it.
+const CURSORS: [(&str, &str); 3] = [
+    ("/meta/after_cursor", "page[after]"),
+    ("/meta/afterCursor", "page[after]"),
+    ("/after_cursor", "cursor"),
+];
+/// The most that an export by time gives at once, and that a search gives at all.
+const A_THOUSAND: usize = 1000;
+
+/// What the first page shows of a list's style.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    Forward,
+    /// It starts at the newest, and `after_url` leads back there.
+    Backward,
+    /// Each page repeats the last second of the one before.
+    ByTime,
+}
+
+/// What a page says of the next.
+pub(crate) enum Step<'a> {
+    End,
+    Link(&'a str),
+    /// The same request, with this parameter set.
+    Parameter(&'static str, String),
+    /// There is more, and no way to it.
+    Lost,
+    /// It says nothing in any of Zendesk's styles.
+    Unsaid,
+}
+
+impl Style {
+    pub(crate) fn of(url: &Url, page: &Value) -> Self {
+        if page["end_time"].is_number() && page.get("after_cursor").is_none() {
+            return Self::ByTime;
         }
-        // Stopping here would pass part of the list off as all of it.
-        (None, _)
-            if has_more.is_some()
-                || ["next", "next_page"]
-                    .iter()
-                    .any(|key| content[key].as_str().is_some_and(|next| !next.is_empty())) =>
+        let is_newest_first = api::route(url)
+            .is_some_and(|route| route == "ticket_audits" || route.ends_with("/revisions"));
+        let starts_at_the_newest =
+            page["after_url"].is_null() && url.query_pairs().all(|(name, _)| name != "cursor");
+        let goes_back = page
+            .get("before_url")
+            .is_some_and(|link| is_newest_first || (starts_at_the_newest && link.is_string()));
+        if goes_back && has_more(page).is_none() { Self::Backward } else { Self::Forward }
+    }
+
+    /// `is_empty` says that the page brought no item that is new.
+    pub(crate) fn step(self, page: &Value, is_empty: bool) -> Step<'_> {
+        // The last page still has a link, so a flag outweighs it.
+        let has_more = has_more(page);
+        if has_more == Some(false) || (has_more.is_none() && is_empty && self == Self::ByTime) {
+            return Step::End;
+        }
+        let (links, cursors) = match self {
+            Self::Backward => (&["/before_url"][..], &[("/before_cursor", "cursor")][..]),
+            Self::Forward | Self::ByTime => (&LINKS[..], &CURSORS[..]),
+        };
+        let text = |place: &str| page.pointer(place)?.as_str().filter(|text| !text.is_empty());
+
+        if let Some(number @ 1..) = page["next_page"].as_u64() {
+            return Step::Parameter("page", number.to_string());
+        }
+        if let Some(link) =
+            links.iter().find_map(|place| text(place).filter(|link| link.contains(['/', '?'])))
         {
-            Err(lost("the page says that there are more, but gives no link or cursor"))
+            return Step::Link(link);
         }
-        (None, _) => Ok(None),
+        // Without a flag, a link that is null ends the list, whatever cursor stands beside it.
+        let may_go_on = has_more.is_some()
+            || (!is_empty && links.iter().all(|place| page.pointer(place).is_none()));
+        match cursors.iter().find_map(|(place, parameter)| Some((*parameter, text(place)?))) {
+            Some((parameter, cursor)) if may_go_on => Step::Parameter(parameter, cursor.to_owned()),
+            _ if has_more.is_none() => Step::Unsaid,
+            _ if self == Self::ByTime => {
+                Step::Parameter("start_time", page["end_time"].to_string())
+            }
+            _ => Step::Lost,
+        }
+    }
+
+    /// Whether a page of `length` items that links to itself is the last. If it is full, or says
+    /// that there is more, the export is stuck on one second.
+    pub(crate) fn may_end_on_itself(self, page: &Value, length: usize) -> bool {
+        self == Self::ByTime && has_more(page).is_none() && length < A_THOUSAND
     }
 }
 
-fn with_parameter(url: &Url, name: &str, value: &str) -> Url {
-    let mut changed = url.clone();
-    changed
-        .query_pairs_mut()
-        .clear()
-        .extend_pairs(url.query_pairs().filter(|(other, _)| other != name))
-        .append_pair(name, value);
-    changed
+fn has_more(page: &Value) -> Option<bool> {
+    let flag = |value: &Value| value.as_bool().or_else(|| value.as_str()?.parse().ok());
+    let says_more =
+        [&page["meta"]["has_more"], &page["meta"]["hasMore"], &page["has_more"], &page["hasMore"]];
+    says_more
+        .into_iter()
+        .find_map(flag)
+        .or_else(|| flag(&page["end_of_stream"]).map(|is_last| !is_last))
 }
 
-/// The target of `rel=next` in a `Link` header (RFC 8288).
-fn next_link(links: &str) -> Option<&str> {
-    links.split('<').skip(1).find_map(|link| {
-        let (target, parameters) = link.split_once('>')?;
-        let mut parameters =
-            parameters.split([';', ',']).filter_map(|parameter| parameter.split_once('='));
-        let (_, relations) =
-            parameters.find(|(name, _)| name.trim().eq_ignore_ascii_case("rel"))?;
-        relations
-            .split(['"', ' '])
-            .any(|relation| relation.eq_ignore_ascii_case("next"))
-            .then_some(target)
-    })
+/// The hint for a search that has ended after `received` hits, if it counts more than it can give.
+pub(crate) fn search_was_cut(
+    url: &Url,
+    last_page: &Value,
+    received: usize,
+) -> Option<&'static str> {
+    let is_search = api::route(url).is_some_and(|route| route.rsplit('/').next() == Some("search"));
+    let is_cut = received >= A_THOUSAND && last_page["count"].as_u64() > Some(received as u64);
+    let started_at_the_top = url.query_pairs().all(|(name, value)| name != "page" || value == "1");
+    (is_search && is_cut && started_at_the_top).then_some(hints::SEARCH_CAP)
 }

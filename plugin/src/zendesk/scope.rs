@@ -38,6 +38,21 @@ const ONE_ACTION: [(&str, &str); 5] = [
     ("ai_agents", "chat"),
 ];
 
+/// What becomes of a name that is not known.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unknown {
+    Allow,
+    Warn,
+    /// The same, where there is no way to allow it.
+    WarnOnly,
+}
+
+impl Unknown {
+    pub(crate) fn allowed_if(is_allowed: bool) -> Self {
+        if is_allowed { Self::Allow } else { Self::Warn }
+    }
+}
+
 enum Verdict {
     Known,
     /// Well-formed and like no known name. Zendesk's list grows, so it may be right.
@@ -48,7 +63,7 @@ enum Verdict {
 
 /// Reads `scope` as the one space-separated string that Zendesk wants.
 pub(crate) fn read(node: &Node<'_>, allow_unknown: bool) -> Option<String> {
-    let scope = words(node, allow_unknown).join(" ");
+    let scope = words(node, Unknown::allowed_if(allow_unknown)).join(" ");
     if scope.is_empty() {
         return node.refuse("the scope is empty", "write one such as `read`");
     }
@@ -67,7 +82,7 @@ pub(crate) fn read(node: &Node<'_>, allow_unknown: bool) -> Option<String> {
 }
 
 /// The names in a string or a list, each of them checked.
-pub(crate) fn words(node: &Node<'_>, allow_unknown: bool) -> Vec<String> {
+pub(crate) fn words(node: &Node<'_>, unknown: Unknown) -> Vec<String> {
     let mut words = Vec::new();
     for item in node.one_or_many() {
         for word in item
@@ -76,13 +91,17 @@ pub(crate) fn words(node: &Node<'_>, allow_unknown: bool) -> Vec<String> {
             .split(|c: char| c == ',' || c.is_whitespace())
             .filter(|word| !word.is_empty())
         {
-            words.push(if allow_unknown { word.to_owned() } else { checked(&item, word) });
+            words.push(if unknown == Unknown::Allow {
+                word.to_owned()
+            } else {
+                checked(&item, word, unknown)
+            });
         }
     }
     words
 }
 
-fn checked(node: &Node<'_>, word: &str) -> String {
+fn checked(node: &Node<'_>, word: &str, unknown: Unknown) -> String {
     let lower = word.to_lowercase();
     match judge(&lower) {
         Verdict::Known if lower == word => {}
@@ -91,7 +110,7 @@ fn checked(node: &Node<'_>, word: &str) -> String {
         }
         Verdict::Unknown => {
             node.warning(format!("`{word}` is not a Zendesk scope that httptask knows"))
-                .mend("if it is new, set `allow_unknown_scopes: true`")
+                .mend(match unknown { Unknown::WarnOnly => "if it is new, get the token with `zendesk-token`, which has `allow_unknown_scopes`", _ => "if it is new, set `allow_unknown_scopes: true`" })
                 .note(format!("If it is wrong, {QUIRK}"));
         }
         Verdict::Wrong(mend) => {

@@ -46,12 +46,7 @@ impl GrantType {
         if !request.url.path().trim_end_matches(".json").ends_with(PATH) {
             return None;
         }
-        let content = request.content();
-        let forms = request.url.query().into_iter().chain(content.as_str());
-        let mut in_forms = forms
-            .flat_map(|form| form.split('&'))
-            .filter_map(|pair| pair.strip_prefix("grant_type="));
-        in_forms.next().or(content["grant_type"].as_str()).and_then(Self::named)
+        Self::named(&request.parameter("grant_type")?)
     }
 }
 

@@ -125,6 +125,32 @@ output: {{ as: '[$context, (.tickets | map(select(.subject == \"once\")) | lengt
 }
 
 #[test]
+#[ignore = "needs temporal"]
+fn an_update_with_a_comment_is_not_repeated_after_a_kill() {
+    let (cluster, zendesk) = (Cluster::start(Project::new(), &[]), Zendesk::start());
+    zendesk.connect(&cluster.project);
+    let update = ME
+        .replace("method: get", "method: put, body: { ticket: { comment: { body: once } } }")
+        .replace("users/me", "tickets/30000000001");
+    let gate = Gate::new(&zendesk.0.uri(), "PUT");
+    let doomed = cluster.worker(&gate.map("*.zendesk.com"));
+    cluster.project.file("t.yaml", update);
+    let submitted = cluster.spawn("submit t.yaml");
+    let _lost = gate.next();
+    drop(doomed);
+
+    let _heir = cluster.worker(&zendesk.map());
+    submitted.finish().exits(1).says("The worker stopped during the call");
+    assert_eq!(zendesk.count("/api/v2/tickets/30000000001"), 1);
+
+    cluster.project.file("t.yaml", "{ call: http, with: { method: get, endpoint: 'https://acme.zendesk.com/api/v2/users/me' } }");
+    cluster
+        .run("submit t.yaml")
+        .exits(0)
+        .says("warning: GET https://acme.zendesk.com/api/v2/users/me");
+}
+
+#[test]
 #[ignore = "needs temporal and HTTPTASK_TEST_POSTGRES"]
 fn three_workers_and_200_workflows_refresh_once() {
     let cluster = Cluster::start(Project::in_postgres().0, &[]);

@@ -20,7 +20,8 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use url::Url;
 
 use super::{Backend, Held, Outcome};
-use crate::wire::transport::{causes, tls_cause};
+use crate::wire::tls;
+use crate::wire::transport::causes;
 
 const SCHEMA_VERSION: i32 = 1;
 const CREATE: &str = "
@@ -242,7 +243,7 @@ fn read_roots(path: &str) -> Outcome<RootCertStore> {
 /// TLS was refused, or the server hung up on it.
 fn is_failed_handshake(error: &tokio_postgres::Error) -> bool {
     let io = error.source().and_then(|cause| cause.downcast_ref::<io::Error>());
-    tls_cause(error).is_some()
+    tls::cause(error).is_some()
         || io.is_some_and(|io| {
             matches!(io.kind(), ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset)
         })
@@ -250,7 +251,7 @@ fn is_failed_handshake(error: &tokio_postgres::Error) -> bool {
 
 fn failed(error: tokio_postgres::Error) -> String {
     let cause = causes(&error);
-    if matches!(tls_cause(&error), Some(rustls::Error::InvalidCertificate(_))) {
+    if matches!(tls::cause(&error), Some(rustls::Error::InvalidCertificate(_))) {
         format!("{cause} (name its authority with `sslrootcert=FILE` in the URL)")
     } else {
         cause

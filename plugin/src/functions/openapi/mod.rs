@@ -1,22 +1,26 @@
 //! `call: openapi`: an operation, by its id, becomes the arguments of `call: http`.
 
+mod style;
+mod translation;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use httptask_data::openapi::{Document, Location, Operation, plain};
+use httptask_data::openapi::{Document, Operation};
 use httptask_data::{Finding, Findings, Node, Problem, ProblemKind, suggest, text};
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 use url::Url;
 
+use self::translation::Translation;
 use super::{Function, Reading, http};
 use crate::arguments::schema::{self, Keys};
-use crate::arguments::{Context, authentication, endpoint, uri};
+use crate::arguments::{Context, authentication, endpoint, query};
 use crate::prepared::Prepared;
 use crate::sender::{Order, Sender};
 use crate::task::Task;
 use crate::verdict;
-use crate::wire::delivery::Redirects;
 use crate::wire::request::{Headers, Request};
+use crate::wire::terms::Redirects;
 
 pub(super) const FUNCTION: Function = Function { name: "openapi", read, schema };
 
@@ -97,15 +101,17 @@ async fn prepare(source: Source, task: &Task, sender: &Sender) -> Result<Prepare
 
     let findings = Findings::default();
     let arguments = findings.root(&task.arguments);
-    let translated = find(&document, &arguments)
-        .and_then(|operation| translate(&operation, &arguments, base, task));
-    let (http_task, _) = findings.conclude(translated)?;
+    let translation = find(&document, &arguments)
+        .and_then(|operation| Translation::of(&operation, &arguments, base, task));
+    let (Translation { task: http_task, query }, mut warnings) = findings.conclude(translation)?;
 
     let fields = findings.root(&http_task.arguments).fields();
     let read =
         fields.and_then(|mut fields| http::read_request(&mut fields, Context::of(&http_task)));
-    let ((order, output), warnings) = findings.conclude(read).map_err(at_parameters)?;
-    Ok(Prepared { warnings: at_parameters(warnings), ..Prepared::new(order, output) })
+    let ((mut order, output), more) = findings.conclude(read).map_err(at_parameters)?;
+    query::append(&mut order.request.url, &query);
+    warnings.extend(at_parameters(more));
+    Ok(Prepared { warnings, ..Prepared::new(order, output) })
 }
 
 /// Findings about the `http` task, moved to what the user wrote.
@@ -132,7 +138,7 @@ impl Source {
             Self::File(path) => text::read_file(&sender.run.folder.join(path)),
             Self::Remote(order) => {
                 let response = sender.send(order).await?.response;
-                verdict::status(&order.request, order.terms.redirects, &response)?;
+                verdict::status(&order.request, order.terms, &response)?;
                 text::decode(&response.body)
             }
         };
@@ -155,111 +161,4 @@ fn find<'d>(document: &'d Document, arguments: &Node<'_>) -> Option<Operation<'d
             suggest::one_of(&id, operations.iter().map(|operation| operation.id.as_str())),
         ),
     }
-}
-
-/// The `http` task that calls `operation`.
-fn translate(
-    operation: &Operation<'_>,
-    arguments: &Node<'_>,
-    base: Option<&Url>,
-    task: &Task,
-) -> Option<Task> {
-    let Some(mut server) = operation.server_at(base) else {
-        return arguments
-            .get("document")?
-            .refuse("the document names no server", "add `servers` to it, or use `call: http`");
-    };
-    let no_parameters = json!({});
-    let given = arguments
-        .get("parameters")
-        .filter(|node| !node.value.is_null())
-        .unwrap_or_else(|| arguments.standing_for(&no_parameters));
-    let value_of = |name: &str| given.value.get(name).filter(|value| !value.is_null());
-    for (name, default) in operation.server_defaults().filter(|(name, _)| value_of(name).is_none())
-    {
-        server = server.replace(&format!("{{{name}}}"), &default);
-    }
-    let template = server + operation.path;
-    let mut known: Vec<&str> =
-        template.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0)).collect();
-    let mut required = known.clone();
-
-    let [mut variables, mut query, mut headers, mut form] = std::array::from_fn(|_| Map::new());
-    variables.extend(
-        known.iter().filter_map(|name| Some(((*name).to_owned(), value_of(name)?.clone()))),
-    );
-    let mut cookies = Vec::new();
-    for parameter in &operation.parameters {
-        known.push(parameter.name);
-        required.extend(parameter.required.then_some(parameter.name));
-        let value = match (value_of(parameter.name), parameter.separator()) {
-            (None, _) => continue,
-            (Some(Value::Array(items)), Some(separator)) => {
-                items.iter().map(plain).collect::<Vec<_>>().join(separator).into()
-            }
-            (Some(value), _) => value.clone(),
-        };
-        let place = match parameter.location {
-            Location::Path => &mut variables,
-            Location::Query => &mut query,
-            Location::Header => &mut headers,
-            Location::Form => &mut form,
-            Location::Cookie => {
-                cookies.push(format!("{}={}", parameter.name, uri::encode(&plain(&value))));
-                continue;
-            }
-        };
-        place.insert(parameter.name.to_owned(), value);
-    }
-    headers.extend((!cookies.is_empty()).then(|| ("cookie".to_owned(), cookies.join("; ").into())));
-
-    // Descriptions often leave out a body that the operation takes, so `body` is always allowed.
-    let (body_name, media_type) = operation
-        .body
-        .as_ref()
-        .map_or(("body", "application/json"), |body| (body.name, body.media_type));
-    known.push(body_name);
-    required.extend(operation.body.as_ref().filter(|body| body.required).map(|body| body.name));
-    let body = if form.is_empty() {
-        value_of(body_name).map(|body| (body.clone(), media_type))
-    } else {
-        Some((form.into(), "application/x-www-form-urlencoded"))
-    };
-    headers.extend(
-        body.as_ref()
-            .filter(|(_, media_type)| !media_type.contains('*'))
-            .map(|(_, media_type)| ("content-type".to_owned(), (*media_type).into())),
-    );
-
-    for (name, node) in given.entries()?.into_iter().filter(|(name, _)| !known.contains(name)) {
-        node.error(format!("`{}` has no parameter `{name}`", operation.id))
-            .at_key()
-            .mend(suggest::one_of(name, known.iter().copied()));
-    }
-    required.sort_unstable();
-    required.dedup();
-    for name in required.into_iter().filter(|name| value_of(name).is_none()) {
-        given
-            .error(format!("`{}` needs the parameter `{name}`", operation.id))
-            .at_key()
-            .mend("add it under `parameters`");
-    }
-
-    let with = &task.arguments;
-    let arguments = json!({
-        "method": operation.method,
-        "endpoint": { "uri": template, "authentication": with["authentication"] },
-        "query": query,
-        "headers": headers,
-        "body": body.map(|(body, _)| body),
-        "output": with["output"],
-        "redirect": with["redirect"],
-    });
-    let computed = task
-        .computed
-        .iter()
-        .filter(|pointer| pointer.starts_with("/authentication"))
-        .map(|pointer| format!("/endpoint{pointer}"));
-    let variables = task.variables.clone().into_iter().chain(variables).collect();
-    Some(Task { arguments, variables, computed: computed.collect(), ..task.clone() })
 }

@@ -1,0 +1,280 @@
+//! An operation and its `parameters`, as the arguments of `call: http`.
+
+use httptask_data::openapi::{Body, Form, Location, Operation, Parameter, Style};
+use httptask_data::{Node, suggest};
+use serde_json::{Map, Value, json};
+use url::Url;
+
+use super::style::{self, Escape};
+use crate::arguments::{query, uri};
+use crate::task::Task;
+use crate::zendesk::{api, host};
+
+const FORM: &str = "application/x-www-form-urlencoded";
+const USE_UPLOAD: &str = "send it with `call: upload` and `parts`";
+
+pub(super) struct Translation {
+    pub(super) task: Task,
+    /// Encoded already, to be added to the task's URL.
+    pub(super) query: String,
+}
+
+/// The request, as its parameters are put in.
+struct Draft<'a> {
+    operation: &'a Operation<'a>,
+    /// The server, if it is Zendesk, which has styles of its own.
+    zendesk: Option<Url>,
+    path: String,
+    query: Vec<String>,
+    headers: Map<String, Value>,
+    cookies: Vec<String>,
+    form: Vec<String>,
+}
+
+impl Translation {
+    pub(super) fn of(
+        operation: &Operation<'_>,
+        arguments: &Node<'_>,
+        base: Option<&Url>,
+        task: &Task,
+    ) -> Option<Self> {
+        let no_parameters = json!({});
+        let given = arguments
+            .get("parameters")
+            .filter(|node| !node.value.is_null())
+            .unwrap_or_else(|| arguments.standing_for(&no_parameters));
+        let Some(server) = operation.server_with(given.value, base) else {
+            return arguments.get("document")?.refuse(
+                "the document names no server",
+                "add `servers` to it, or use `call: http`",
+            );
+        };
+        check_names(operation, &server, &given)?;
+
+        let zendesk = Url::parse(&server.replace(['{', '}'], "")).ok().filter(host::is_zendesk);
+        let mut draft = Draft {
+            operation,
+            zendesk,
+            path: operation.path.to_owned(),
+            query: Vec::new(),
+            headers: Map::new(),
+            cookies: Vec::new(),
+            form: Vec::new(),
+        };
+        for parameter in &operation.parameters {
+            if let Some(node) = value_of(&given, parameter.name) {
+                draft.place(parameter, &node);
+            }
+        }
+        let body = draft.body(&given);
+        if !draft.cookies.is_empty() {
+            draft.headers.insert("cookie".to_owned(), draft.cookies.join("; ").into());
+        }
+
+        let with = &task.arguments;
+        let arguments = json!({
+            "method": operation.method,
+            "endpoint": { "uri": server + &draft.path, "authentication": with["authentication"] },
+            "headers": draft.headers,
+            "body": body,
+            "output": with["output"],
+            "redirect": with["redirect"],
+        });
+        let computed = task
+            .computed
+            .iter()
+            .filter(|pointer| pointer.starts_with("/authentication"))
+            .map(|pointer| format!("/endpoint{pointer}"));
+        let mut variables = task.variables.clone();
+        variables.extend(given.value.as_object()?.clone());
+        let task = Task { arguments, variables, computed: computed.collect(), ..task.clone() };
+        Some(Self { task, query: draft.query.join("&") })
+    }
+}
+
+impl Draft<'_> {
+    fn place(&mut self, parameter: &Parameter<'_>, node: &Node<'_>) -> Option<()> {
+        let serialized = parameter
+            .media_type()
+            .filter(|kind| kind.contains("json"))
+            .map(|_| Value::from(node.value.to_string()));
+        let is_plain = serialized.is_none() && !node.value.is_array() && !node.value.is_object();
+        let node = &node.standing_for(serialized.as_ref().unwrap_or(node.value));
+        let (name, style) = (parameter.name, parameter.style());
+
+        match parameter.location {
+            // The template has rules of its own for a plain value.
+            Location::Path if style.form == Form::Simple && is_plain => {}
+            Location::Path => self.place_in_path(name, node, style)?,
+            Location::Header => {
+                let parts = style::parts(name, node, style, str::to_owned)?;
+                self.headers
+                    .extend((!parts.is_empty()).then(|| (name.to_owned(), parts.concat().into())));
+            }
+            Location::Cookie => self.cookies.extend(style::parts(name, node, style, uri::encode)?),
+            Location::Query => match &self.zendesk {
+                Some(url) => query::push_pairs(
+                    name,
+                    node,
+                    &|name| api::joins_with_commas(url, name),
+                    &mut self.query,
+                ),
+                None => {
+                    let escape = if parameter.definition["allowReserved"] == true {
+                        uri::encode_all_but_reserved
+                    } else {
+                        uri::encode
+                    };
+                    push_styled(name, node, style, escape, &mut self.query)?;
+                }
+            },
+            Location::Form
+                if parameter.schema["type"] == "file" || self.operation.needs_multipart() =>
+            {
+                return node.refuse(
+                    format!(
+                        "`{name}` belongs in a multipart form, which `call: openapi` does not send"
+                    ),
+                    USE_UPLOAD,
+                );
+            }
+            Location::Form => push_styled(name, node, style, uri::encode, &mut self.form)?,
+        }
+        Some(())
+    }
+
+    fn place_in_path(&mut self, name: &str, node: &Node<'_>, style: Style) -> Option<()> {
+        let written = style::parts(name, node, style, uri::encode)?.concat();
+        if written.chars().all(|c| c == '.') {
+            return node.refuse(
+                format!("`{name}` is written as {written:?}, which would change the path"),
+                "pass a value that names something",
+            );
+        }
+        self.path = self.path.replace(&format!("{{{name}}}"), &written);
+        Some(())
+    }
+
+    /// The body, whose media type goes into the headers.
+    fn body(&mut self, given: &Node<'_>) -> Option<Value> {
+        let (body, media_type) = if self.form.is_empty() {
+            let node = body_names(self.operation).find_map(|name| value_of(given, name))?;
+            match &self.operation.body {
+                Some(body) => (encode_body(body, &node)?, body.media_type),
+                None => (node.value.clone(), "application/json"),
+            }
+        } else {
+            (self.form.join("&").into(), FORM)
+        };
+        if !media_type.contains('*') {
+            self.headers.insert("content-type".to_owned(), media_type.into());
+        }
+        Some(body)
+    }
+}
+
+fn push_styled(
+    name: &str,
+    node: &Node<'_>,
+    style: Style,
+    escape: Escape,
+    pairs: &mut Vec<String>,
+) -> Option<()> {
+    match style.form {
+        Form::DeepObject => query::push_pairs(name, node, &|_| false, pairs),
+        _ => pairs.extend(style::parts(name, node, style, escape)?),
+    }
+    Some(())
+}
+
+/// A form follows the styles of its `encoding`. Anything else is left to `call: http`.
+fn encode_body(body: &Body<'_>, node: &Node<'_>) -> Option<Value> {
+    if !node.value.is_object() || body.media_type.contains("json") {
+        return Some(node.value.clone());
+    }
+    if body.media_type.starts_with("multipart/") {
+        return node.refuse(
+            "this body is a multipart form, which `call: openapi` does not send",
+            USE_UPLOAD,
+        );
+    }
+    if !body.media_type.starts_with(FORM) {
+        return Some(node.value.clone());
+    }
+
+    let mut pairs = Vec::new();
+    for (name, field) in node.entries()? {
+        let encoding = &body.content["encoding"][name];
+        if encoding.get("style").or(encoding.get("explode")).is_some() {
+            push_styled(
+                name,
+                &field,
+                Style::of(encoding, Location::Form),
+                uri::encode,
+                &mut pairs,
+            )?;
+        } else if encoding["contentType"].as_str().is_some_and(|kind| kind.contains("json")) {
+            pairs.push(format!("{}={}", uri::encode(name), uri::encode(&field.value.to_string())));
+        } else {
+            query::push_pairs(name, &field, &|_| false, &mut pairs);
+        }
+    }
+    Some(pairs.join("&").into())
+}
+
+/// Reports the names that the operation does not take, and those that it needs and lacks.
+fn check_names(operation: &Operation<'_>, server: &str, given: &Node<'_>) -> Option<()> {
+    let (id, written_server) = (&operation.id, operation.server());
+    let mut known: Vec<_> =
+        placeholders(&written_server).chain(placeholders(operation.path)).collect();
+    known.extend(operation.parameters.iter().map(|parameter| parameter.name));
+    known.extend(body_names(operation));
+    for (name, node) in given.entries()?.into_iter().filter(|(name, _)| !known.contains(name)) {
+        node.error(format!("`{id}` has no parameter `{name}`"))
+            .at_key()
+            .mend(suggest::one_of(name, known.iter().copied()));
+    }
+
+    let mut required: Vec<_> = placeholders(server).chain(placeholders(operation.path)).collect();
+    required.extend(
+        operation
+            .parameters
+            .iter()
+            .filter(|parameter| parameter.required)
+            .map(|parameter| parameter.name),
+    );
+    let bodies: Vec<_> = body_names(operation).filter_map(|name| value_of(given, name)).collect();
+    match (&bodies[..], &operation.body) {
+        ([], Some(body)) if body.required => required.push(body.name),
+        ([_, second], _) => {
+            second.error("the body is given twice").at_key().mend("keep one of the two");
+        }
+        _ => {}
+    }
+    required.sort_unstable();
+    required.dedup();
+    for name in required.into_iter().filter(|name| value_of(given, name).is_none()) {
+        given
+            .error(format!("`{id}` needs the parameter `{name}`"))
+            .at_key()
+            .mend("add it under `parameters`");
+    }
+    Some(())
+}
+
+/// The body goes by the name that Swagger 2 gives it, and by `body` unless a parameter has that
+/// name. Descriptions often leave out a body that the operation takes, so one is always allowed.
+fn body_names<'a>(operation: &Operation<'a>) -> impl Iterator<Item = &'a str> {
+    let own = operation.body.as_ref().map(|body| body.name);
+    let is_free = own != Some("body")
+        && operation.parameters.iter().all(|parameter| parameter.name != "body");
+    own.into_iter().chain(is_free.then_some("body"))
+}
+
+fn placeholders(template: &str) -> impl Iterator<Item = &str> {
+    template.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
+}
+
+fn value_of<'a>(given: &Node<'a>, name: &str) -> Option<Node<'a>> {
+    given.get(name).filter(|node| !node.value.is_null())
+}

@@ -1,0 +1,339 @@
+//! Walks a list page by page. It ends only where the server says so, and is otherwise an error.
+
+use std::collections::HashSet;
+use std::time::Duration;
+
+use httptask_data::openapi::entries;
+use httptask_data::{Problem, pointer, suggest};
+use serde_json::Value;
+use url::Url;
+
+use super::clues;
+use crate::sender::{Order, Sender};
+use crate::verdict;
+use crate::wire::failure::{Cause, Failure};
+use crate::wire::link;
+use crate::wire::response::Response;
+use crate::zendesk::paging::{self, Step, Style};
+
+/// Before each new try of a later page.
+const PAUSES: [Duration; 4] = [
+    Duration::from_millis(500),
+    Duration::from_secs(1),
+    Duration::from_secs(2),
+    Duration::from_secs(4),
+];
+
+pub(super) struct Pages<'a> {
+    sender: &'a Sender,
+    first: &'a Url,
+    /// `None` once the list has ended.
+    next: Option<Order>,
+    /// The task's `items`.
+    wanted: Option<&'a str>,
+    limit: usize,
+    /// Where the items are, as a pointer, and how the pages go on. The first page decides both.
+    shape: Option<(String, Style)>,
+    visited: HashSet<Url>,
+    received: usize,
+    /// The items of the page before, in an export by time.
+    overlap: HashSet<Value>,
+}
+
+pub(super) struct Page {
+    /// As it came, until its items are taken.
+    pub(super) response: Response,
+    /// The pointer of its list.
+    pub(super) place: String,
+    /// For each of its first items, whether it is new. The rest are past the limit.
+    keeps: Vec<bool>,
+}
+
+impl<'a> Pages<'a> {
+    pub(super) fn new(
+        first: &'a Order,
+        sender: &'a Sender,
+        wanted: Option<&'a str>,
+        limit: usize,
+    ) -> Self {
+        Self {
+            sender,
+            first: &first.request.url,
+            next: Some(first.clone()),
+            wanted,
+            limit,
+            shape: None,
+            visited: HashSet::new(),
+            received: 0,
+            overlap: HashSet::new(),
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.visited.len()
+    }
+
+    pub(super) fn is_done(&self) -> bool {
+        self.next.is_none()
+    }
+
+    pub(super) async fn next(&mut self) -> Result<Option<Page>, Problem> {
+        let Some(mut order) = self.next.take() else { return Ok(None) };
+        self.visited.insert(order.request.url.clone());
+        let response = self.fetch(&order).await?;
+        if response.content.is_null() {
+            return self.judge_empty(&order, &response).map(|()| None);
+        }
+
+        let (place, style) = match &self.shape {
+            Some(shape) => shape.clone(),
+            None => self
+                .shape
+                .insert((self.find_list(&response)?, Style::of(self.first, &response.content)))
+                .clone(),
+        };
+        let Some(Value::Array(items)) = response.content.pointer(&place) else {
+            let detail = format!("page {} lacks the list that the first had", self.count());
+            return Err(response.problem("The page has no such list").with_detail(detail));
+        };
+        let keeps = self.admit(items, style);
+
+        let page = Page { response, place, keeps };
+        if self.received < self.limit
+            && let Some(url) = self.after(&page, &order, style)?
+        {
+            order.request.url = url;
+            self.next = Some(order);
+        }
+        Ok(Some(page))
+    }
+
+    /// Asking for a page changes nothing, whatever its method. So a later one is asked for again,
+    /// where a retry of the whole task would lose those before it.
+    async fn fetch(&self, order: &Order) -> Result<Response, Problem> {
+        let mut pauses = PAUSES.iter().filter(|_| self.count() > 1);
+        let mut tries = 1;
+        loop {
+            let (mut problem, may_pass) = match self.sender.send(order).await {
+                Err(Failure { problem, cause }) => (problem, cause != Cause::Lasting),
+                Ok(exchange) => {
+                    match verdict::content(&order.request, order.terms, &exchange.response) {
+                        Ok(()) => {
+                            self.sender.warn_of_flaws(order, &exchange.response);
+                            return Ok(exchange.response);
+                        }
+                        // A `Retry-After` has been obeyed already, as far as it can be.
+                        Err(problem) => (
+                            problem,
+                            matches!(exchange.response.status, 408 | 429 | 500..)
+                                && exchange.response.retry_after.is_none(),
+                        ),
+                    }
+                }
+            };
+
+            let Some(pause) = pauses.next().filter(|_| may_pass) else {
+                if tries > 1 {
+                    problem.hints =
+                        vec![format!("Page {} was asked for {tries} times.", self.count())];
+                }
+                return Err(problem);
+            };
+            let title = problem.title.as_deref().unwrap_or_default();
+            self.sender
+                .courier
+                .wait(
+                    *pause,
+                    &format!("page {} failed ({title}); asking again in {pause:?}", self.count()),
+                )
+                .await;
+            tries += 1;
+        }
+    }
+
+    fn judge_empty(&self, order: &Order, response: &Response) -> Result<(), Problem> {
+        if self.count() > 1 {
+            let detail =
+                format!("page {} has no content, though the one before led to it", self.count());
+            return Err(stopped(response, detail));
+        }
+        if response.status != 204 {
+            self.sender.courier.warn(&format!(
+                "the answer to {} has no content, and was taken for an empty list",
+                order.request.summary()
+            ));
+        }
+        Ok(())
+    }
+
+    /// The pointer of the list in the first page.
+    fn find_list(&self, response: &Response) -> Result<String, Problem> {
+        let content = &response.content;
+        let lists: Vec<_> = entries(content)
+            .filter(|(_, value)| value.is_array())
+            .map(|(key, _)| key.as_str())
+            .collect();
+        let place = match (self.wanted, &lists[..]) {
+            (Some(key), _) if lists.contains(&key) => pointer::child("", key),
+            (Some(path), _) => format!("/{}", path.replace('.', "/")),
+            (None, [only]) => pointer::child("", only),
+            (None, _) => String::new(),
+        };
+        if content.pointer(&place).is_some_and(Value::is_array) {
+            return Ok(place);
+        }
+        let mend = suggest::one_of(self.wanted.unwrap_or_default(), lists);
+        Err(response
+            .problem("The page has no such list")
+            .with_detail(format!("`items` must be the key of the list; {mend}")))
+    }
+
+    /// Counts in the items that are new and within the limit.
+    fn admit(&mut self, items: &[Value], style: Style) -> Vec<bool> {
+        let mut keeps = Vec::new();
+        for item in items {
+            if self.received == self.limit {
+                break;
+            }
+            // A record that has changed since the page before is news, and stays.
+            let is_new = !self.overlap.contains(item);
+            self.received += usize::from(is_new);
+            keeps.push(is_new);
+        }
+        if style == Style::ByTime {
+            self.overlap = items.iter().cloned().collect();
+        }
+        keeps
+    }
+
+    /// Where the page after `page` is, or `None` if that was the last.
+    fn after(&self, page: &Page, order: &Order, style: Style) -> Result<Option<Url>, Problem> {
+        let response = &page.response;
+        let here = &response.request(&order.request).url;
+        let follow =
+            |link: &str| here.join(link).map_err(|_| lost(response, "its link is not a URL"));
+        let next = match style.step(&response.content, !page.keeps.contains(&true)) {
+            Step::End => return Ok(None),
+            Step::Link(link) => follow(link)?,
+            step => match (linked_in_headers(response)?, step) {
+                (Some(link), _) => follow(link)?,
+                (None, Step::Parameter(name, value)) => with_parameter(here, name, &value),
+                (None, Step::Lost) => {
+                    return Err(lost(
+                        response,
+                        "the page says that there are more, but gives no link or cursor",
+                    ));
+                }
+                (None, _) => return self.confirm_end(page, order).map(|()| None),
+            },
+        };
+
+        let Some(next) = self.sender.courier.transport.on_same_origin(&next, self.first) else {
+            let origin = next.origin().ascii_serialization();
+            return Err(stopped(response, format!("the next page is on another origin, {origin}")));
+        };
+        if !self.visited.contains(&next) {
+            return Ok(Some(next));
+        }
+        let links_to_itself = next == order.request.url;
+        if links_to_itself && style.may_end_on_itself(&response.content, page.keeps.len()) {
+            return Ok(None);
+        }
+        Err(if links_to_itself && style == Style::ByTime {
+            stopped(
+                response,
+                "the export is stuck on one second, which more records share than a page holds"
+                    .to_owned(),
+            )
+            .with_hint(
+                "An export by cursor, such as `incremental/tickets/cursor`, cannot get stuck.",
+            )
+        } else {
+            stopped(
+                response,
+                format!(
+                    "the pages form a loop: page {} leads back to an earlier one",
+                    self.count()
+                ),
+            )
+        })
+    }
+
+    /// Looks for signs that a page which names no next one is not the last.
+    fn confirm_end(
+        &self,
+        Page { response, place, .. }: &Page,
+        order: &Order,
+    ) -> Result<(), Problem> {
+        if let Some(clue) = clues::of_a_next_page(response, place) {
+            return Err(lost(response, &format!("{clue} suggests that there are more, in a style of paging that httptask does not know"))
+                .with_hint("Follow the pages with `call: http` in a loop."));
+        }
+        if let Some(hint) = paging::search_was_cut(self.first, &response.content, self.received) {
+            let detail = format!(
+                "the search has {} hits, and gave only {}",
+                response.content["count"], self.received
+            );
+            return Err(stopped(response, detail).with_hint(hint));
+        }
+
+        let started_further_on =
+            self.first.query_pairs().any(|(name, _)| ["page", "offset"].contains(&&*name));
+        if self.count() == 1
+            && !started_further_on
+            && let Some((name, total)) = clues::of_more_items(&response.content, self.received)
+        {
+            self.sender.courier.warn(&format!(
+                "{} gave {} items and no next page, but its `{name}` is {total}",
+                order.request.summary(),
+                self.received
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl Page {
+    pub(super) fn take_items(&mut self) -> Vec<Value> {
+        let list = self.response.content.pointer_mut(&self.place).and_then(Value::as_array_mut);
+        let items = list.map(std::mem::take).unwrap_or_default();
+        items
+            .into_iter()
+            .zip(&self.keeps)
+            .filter(|(_, is_kept)| **is_kept)
+            .map(|(item, _)| item)
+            .collect()
+    }
+}
+
+fn linked_in_headers(response: &Response) -> Result<Option<&str>, Problem> {
+    for header in
+        response.headers.all("link").filter(|header| header.to_lowercase().contains("next"))
+    {
+        let found = link::next(header).map_err(|link::Malformed| {
+            lost(response, "its `Link` header is not of the form `<URL>; rel=next`")
+        })?;
+        if found.is_some() {
+            return Ok(found);
+        }
+    }
+    Ok(None)
+}
+
+fn with_parameter(url: &Url, name: &str, value: &str) -> Url {
+    let mut changed = url.clone();
+    changed
+        .query_pairs_mut()
+        .clear()
+        .extend_pairs(url.query_pairs().filter(|(other, _)| other != name))
+        .append_pair(name, value);
+    changed
+}
+
+fn lost(response: &Response, detail: &str) -> Problem {
+    response.problem("The next page cannot be found").with_detail(detail)
+}
+
+fn stopped(response: &Response, detail: String) -> Problem {
+    response.problem("Paging was stopped").with_detail(detail)
+}
