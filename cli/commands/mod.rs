@@ -43,7 +43,7 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Send one task's request, and show it with its response
     TestRequest(test_request::TestRequest),
-    /// Run a workflow, and print its output as JSON
+    /// Run a workflow, and print its output
     Run(run::Run),
     /// Run every *.test.yaml against the mock
     Test(test::Test),

@@ -1,8 +1,12 @@
+use std::path::PathBuf;
+
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::interrupt;
-use httptask_runtime::job::{Job, JobOptions};
+use httptask_runtime::job::{DirOption, Job, JobOptions};
 use httptask_runtime::network::NetworkOptions;
+use httptask_runtime::output::Format;
+use httptask_runtime::state::State;
 use httptask_runtime::workflow::Checks;
 
 use crate::mock::{self, Supplier};
@@ -17,6 +21,8 @@ pub(super) struct Setting {
     #[arg(long)]
     mock: bool,
     #[command(flatten)]
+    files: DirOption,
+    #[command(flatten)]
     network: NetworkOptions,
 }
 
@@ -24,6 +30,12 @@ pub(super) struct Setting {
 pub(crate) struct Run {
     #[command(flatten)]
     setting: Setting,
+    /// How the output is printed
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: Format,
+    /// Start `$context` from this file, if there is one, and save it there after a success
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
     /// On failure, print the problem object on stdout
     #[arg(long)]
     json: bool,
@@ -36,7 +48,7 @@ impl Setting {
     pub(super) async fn open(&self, console: &Console) -> Result<(Job, Destination), Error> {
         let checks = if self.mock { mock::CHECKS } else { Checks::default() };
         let job = self.job.read(checks, console)?;
-        Ok((job, Destination::open(self.mock, &self.network, console).await?))
+        Ok((job, Destination::open(self.mock, &self.network, &self.files.dir, console).await?))
     }
 }
 
@@ -63,13 +75,32 @@ impl Run {
                 destination.client().connections().require(name).await?;
             }
         }
-        host.progress = Some(Progress::new(console, self.verbose));
+
+        let mut state = self.state.as_deref().map(|path| State::open(path, console)).transpose()?;
+        host.show_progress(Progress::new(console, self.verbose));
         let work = async {
-            file.workflow.run(&host, &input, &secrets).await.map_err(|problem| host.failed(problem))
+            let result = match &mut state {
+                Some(state) => {
+                    file.workflow
+                        .run_with_context(&host, &input, &secrets, &mut state.context)
+                        .await
+                }
+                None => file.workflow.run(&host, &input, &secrets).await,
+            };
+            result.map_err(|problem| host.failed(problem))
         };
         let output =
             destination.drive(interrupt::guarded(destination.client(), console, work)).await?;
-        console.out_result(&output);
-        Ok(())
+        // The spinner must be gone before the output comes.
+        drop(host);
+
+        let was_delivered = self.format.print(&output, console);
+        match state {
+            Some(state) if was_delivered => state.save(console),
+            Some(_) => {
+                Err(Error::failure("the output was not all taken, so the state was not saved"))
+            }
+            None => Ok(()),
+        }
     }
 }

@@ -5,6 +5,7 @@ use httptask_runtime::job::Job;
 use serde_json::Value;
 
 use super::run::Setting;
+use crate::run::Progress;
 use crate::run::test_request::{Outcome, Plan, body_text};
 
 #[derive(clap::Args)]
@@ -35,6 +36,7 @@ impl TestRequest {
                 input: &input,
                 secrets,
                 sends: !self.dry_run && !self.curl,
+                progress: Some(Progress::new(console, false)),
             };
             let outcome = interrupt::guarded(
                 destination.client(),

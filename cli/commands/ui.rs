@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::interrupt;
+use httptask_runtime::job::DirOption;
 use httptask_runtime::secrets::SecretOptions;
 use tokio::net::TcpListener;
 
@@ -15,7 +16,7 @@ use crate::ui::{Api, Server};
 
 #[derive(clap::Args)]
 pub(crate) struct Ui {
-    /// The workflow that "Add to workflow" appends to. Without it, the page writes nothing
+    /// The workflow that "Add to workflow" appends to. Without it, the page adds to none
     file: Option<PathBuf>,
     /// The port on 127.0.0.1 [default: any free one]
     #[arg(long, default_value_t = 0, hide_default_value = true)]
@@ -23,6 +24,8 @@ pub(crate) struct Ui {
     /// Only print the page's URL
     #[arg(long)]
     no_browser: bool,
+    #[command(flatten)]
+    files: DirOption,
     #[command(flatten)]
     secrets: SecretOptions,
     #[command(flatten)]
@@ -35,11 +38,12 @@ impl Ui {
         let catalogue = self.catalogue.load(console).await?;
         let entries = super::catalogue::entries(catalogue, console);
         let network = self.catalogue.network;
-        let client = network.client(console)?;
+        let client = network.client(console)?.with_dir(&self.files.dir);
         let api = Api {
             index: Index::of(&entries),
             entries,
             file: self.file,
+            dir: self.files.dir,
             secrets,
             real: Destination::Real(client.clone()),
             network,

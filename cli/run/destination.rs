@@ -1,3 +1,5 @@
+use std::path::Path;
+
 use httptask_plugin::{Client, Clock};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
@@ -23,13 +25,16 @@ impl Destination {
     pub(crate) async fn open(
         is_mock: bool,
         network: &NetworkOptions,
+        dir: &Path,
         console: &Console,
     ) -> Result<Self, Error> {
-        Ok(if is_mock {
-            Self::Mock(Supplier::new(Sandbox::start(network, console).await?))
-        } else {
-            Self::Real(network.client(console)?)
-        })
+        if !is_mock {
+            return Ok(Self::Real(network.client(console)?.with_dir(dir)));
+        }
+        let mut sandbox = Sandbox::start(network, console).await?;
+        let notes = console.clone();
+        sandbox.client = sandbox.client.with_dir(dir).on_wait(move |wait| notes.note(wait));
+        Ok(Self::Mock(Supplier::new(sandbox)))
     }
 
     pub(crate) fn client(&self) -> &Client {

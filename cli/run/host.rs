@@ -24,7 +24,7 @@ pub(crate) struct LocalHost<'a> {
     file: &'a WorkflowFile,
     pub(crate) supplier: Option<&'a Supplier>,
     /// Without it, nothing is printed.
-    pub(crate) progress: Option<Progress>,
+    progress: Option<Progress>,
     pub(crate) run_id: String,
     warned: RefCell<HashSet<Finding>>,
 }
@@ -41,6 +41,11 @@ impl<'a> LocalHost<'a> {
             run_id: httptask_runtime::job::random_id(),
             warned,
         }
+    }
+
+    pub(crate) fn show_progress(&mut self, progress: Progress) {
+        self.client = progress.watching(self.client.clone());
+        self.progress = Some(progress);
     }
 
     /// Prepares a call. Also returns the warnings about it that have not been given yet.

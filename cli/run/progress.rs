@@ -5,8 +5,9 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use httptask_interpreter::Event;
+use httptask_plugin::Client;
 use httptask_runtime::console::{BAD, Console, FAINT, NAME, printable};
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{HumanBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// A run that ends sooner shows no spinner.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -22,8 +23,10 @@ pub(crate) struct Progress {
 impl Progress {
     pub(crate) fn new(console: &Console, is_verbose: bool) -> Self {
         let spinner = std::io::stderr().is_terminal().then(|| {
-            let style = ProgressStyle::with_template("{spinner} {elapsed}  task {pos}: {wide_msg}")
-                .expect("the template is valid");
+            let style = ProgressStyle::with_template(
+                "{spinner} {elapsed}  task {pos}: {prefix} {wide_msg}",
+            )
+            .expect("the template is valid");
             let spinner =
                 ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_style(style);
             let later = spinner.downgrade();
@@ -45,13 +48,27 @@ impl Progress {
         }
     }
 
+    /// `client`, telling the spinner of its transfers and the console of its waits.
+    pub(super) fn watching(&self, client: Client) -> Client {
+        let Some(spinner) = &self.spinner else { return client };
+        let (meter, shield, console) = (spinner.clone(), spinner.clone(), self.console.clone());
+        let show = move |done, total: Option<u64>| match total {
+            Some(total) => {
+                meter.set_message(format!("{} of {}", HumanBytes(done), HumanBytes(total)))
+            }
+            None => meter.set_message(HumanBytes(done).to_string()),
+        };
+        client.on_transfer(show).on_wait(move |wait| shield.suspend(|| console.note(wait)))
+    }
+
     pub(crate) fn observe(&self, event: Event<'_>) {
         match event {
             Event::Started { name, depth, .. } => {
                 self.depth.set(depth);
                 if let Some(spinner) = &self.spinner {
                     spinner.inc(1);
-                    spinner.set_message(printable(name));
+                    spinner.set_prefix(printable(name));
+                    spinner.set_message("");
                 }
                 self.trace(depth, || format!("{NAME}{}{NAME:#}", printable(name)));
             }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::time::{Duration, Instant, SystemTime};
 
 use httptask_data::Finding;
-use httptask_interpreter::{Call, Host};
+use httptask_interpreter::{Call, Event, Host};
 use httptask_plugin::{Exchange, Prepared, Problem, ProblemKind, Request};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 
 use super::destination::Destination;
 use super::host::LocalHost;
+use super::progress::Progress;
 use crate::mock::Supplier;
 
 /// What to try.
@@ -23,6 +24,7 @@ pub(crate) struct Plan<'a> {
     pub(crate) input: &'a Value,
     pub(crate) secrets: Secrets,
     pub(crate) sends: bool,
+    pub(crate) progress: Option<Progress>,
 }
 
 /// How far it got.
@@ -63,7 +65,10 @@ impl Destination {
             may_save_a_connection: plan.file.may_save_a_connection,
             warnings: Vec::new(),
         };
-        let (host, secrets) = self.host(&file, plan.secrets)?;
+        let (mut host, secrets) = self.host(&file, plan.secrets)?;
+        if let Some(progress) = plan.progress {
+            host.show_progress(progress);
+        }
         let may_lose_a_token = host.supplier.is_none() && !console.reveal;
         let host =
             OneCall { host, sends: plan.sends, may_lose_a_token, outcome: RefCell::default() };
@@ -110,6 +115,10 @@ impl Host for OneCall<'_> {
 
     fn make_id(&self) -> String {
         self.host.make_id()
+    }
+
+    fn observe(&self, event: Event<'_>) {
+        self.host.observe(event);
     }
 }
 

@@ -21,8 +21,10 @@ const MAX_RESULTS: usize = 50;
 pub(crate) struct Api {
     pub(crate) entries: Vec<Entry<'static>>,
     pub(crate) index: Index,
-    /// The only file that is ever written.
+    /// The only workflow that is ever written.
     pub(crate) file: Option<PathBuf>,
+    /// The folder for the files of test requests.
+    pub(crate) dir: PathBuf,
     pub(crate) secrets: Secrets,
     pub(crate) real: Destination,
     pub(crate) network: NetworkOptions,
@@ -96,7 +98,7 @@ impl Api {
         )?;
         console.masker.learn_from(&input.value);
         let mock = if is_mock {
-            Some(Destination::open(true, &self.network, console).await?)
+            Some(Destination::open(true, &self.network, &self.dir, console).await?)
         } else {
             None
         };
@@ -109,6 +111,7 @@ impl Api {
                     input: &input.value,
                     secrets: self.secrets.clone(),
                     sends: !wants_curl,
+                    progress: None,
                 },
                 console,
             )

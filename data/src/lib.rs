@@ -6,6 +6,7 @@
 //! This crate is internal. Only what the plugin and the interpreter re-export is stable.
 
 pub mod dotenv;
+pub mod draft;
 mod finding;
 mod node;
 pub mod openapi;
@@ -13,6 +14,7 @@ pub mod pointer;
 mod problem;
 pub mod shell;
 pub mod suggest;
+pub mod table;
 pub mod text;
 pub mod yaml;
 

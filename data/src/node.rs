@@ -211,6 +211,9 @@ pub struct Fields<'a> {
 impl<'a> Fields<'a> {
     /// The value of `key`, even if it is null.
     pub fn nullable(&mut self, key: &'static str) -> Option<Node<'a>> {
+        if self.refused.contains(&key) {
+            return None;
+        }
         if !self.known.contains(&key) {
             self.known.push(key);
         }
@@ -223,6 +226,7 @@ impl<'a> Fields<'a> {
     }
 
     /// The value of a `key` that the caller complains of by name, and that no mend suggests.
+    /// From then on it counts as absent.
     pub fn refused(&mut self, key: &'static str) -> Option<Node<'a>> {
         self.refused.push(key);
         self.node.get(key).filter(|node| !node.value.is_null())

@@ -50,6 +50,12 @@ pub struct ProblemMembers {
     /// The command that authorizes a dead connection again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reauthorize: Option<String>,
+    /// `{index, value}` of the item of an `each` that it happened at.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub item: Option<Value>,
+    /// The indices of the items that an `each` had done when it stopped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub done: Option<Vec<usize>>,
 }
 
 /// The specification's standard error types.

@@ -83,6 +83,9 @@ pub struct Call {
     pub arguments: Value,
     /// The members of the task's input that `{name}` in a written-out URI refers to.
     pub variables: Map<String, Value>,
+    /// The `subdomain` of the workflow's input, for a host whose `{subdomain}` the task's input lacks.
+    #[serde(default)]
+    pub subdomain: Option<String>,
     /// The pointers of the arguments that came from expressions. They are data, never templates.
     pub computed: Vec<String>,
     /// The secrets that its authentication names with `use`.

@@ -1,12 +1,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use httptask_data::Problem;
 use serde_json::Value;
 
 use crate::clock::Clock;
 use crate::connection::{Connections, Store};
+use crate::folder::Written;
 use crate::functions;
 use crate::mask::Masker;
 use crate::prepared::Prepared;
@@ -15,6 +15,7 @@ use crate::task::Task;
 use crate::wire::curl;
 use crate::wire::delivery::Exchange;
 use crate::wire::request::Request;
+use crate::zendesk::host::is_zendesk;
 
 /// Performs tasks. Clones are cheap, and share their sockets and tokens. It needs a Tokio runtime.
 #[derive(Clone, Default)]
@@ -34,13 +35,13 @@ impl Client {
     ///
     /// Either is malformed.
     pub fn map(mut self, host: &str, origin: &str) -> Result<Self, Problem> {
-        self.sender.courier.transport.map(host, origin).map(|()| self)
+        self.sender.wire.transport.map(host, origin).map(|()| self)
     }
 
     /// Refuses every host that is not [mapped](Self::map).
     #[must_use]
     pub fn only_mapped_hosts(mut self) -> Self {
-        self.sender.courier.transport.only_mapped_hosts = true;
+        self.sender.wire.transport.only_mapped_hosts = true;
         self
     }
 
@@ -50,7 +51,7 @@ impl Client {
     ///
     /// It holds no certificate.
     pub fn trust(mut self, pem: &[u8]) -> Result<Self, Problem> {
-        self.sender.courier.transport.trust(pem).map(|()| self)
+        self.sender.wire.transport.trust(pem).map(|()| self)
     }
 
     /// Presents a client certificate to each server that asks for one. Both are PEM.
@@ -59,67 +60,91 @@ impl Client {
     ///
     /// Either is missing, or the key belongs to another certificate.
     pub fn identify(mut self, certificate: &[u8], key: &[u8]) -> Result<Self, Problem> {
-        self.sender.courier.transport.identify(certificate, key).map(|()| self)
+        self.sender.wire.transport.identify(certificate, key).map(|()| self)
+    }
+
+    /// Reads and writes files in `folder`, and nowhere else. By default that is the current one.
+    #[must_use]
+    pub fn with_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.sender.folder.root = folder.into();
+        self
+    }
+
+    /// Looks in `folder` too for a file to upload, and writes nothing there.
+    #[must_use]
+    pub fn also_reading(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.sender.folder.fallback = Some(folder.into());
+        self
+    }
+
+    /// Tells `tell` how many bytes of a file have been sent or saved, and of how many if that is known.
+    #[must_use]
+    pub fn on_transfer(mut self, tell: impl Fn(u64, Option<u64>) + Send + Sync + 'static) -> Self {
+        self.sender.wire.on_transfer = Some(Arc::new(tell));
+        self
     }
 
     /// Keeps connections in `store`.
     #[must_use]
     pub fn with_store(mut self, store: Store) -> Self {
-        self.sender.keeper.store = Some(store);
+        self.sender.storage.store = Some(store);
         self
     }
 
     /// Tells `masker` of every credential that it sends or receives.
     #[must_use]
     pub fn with_masker(mut self, masker: Masker) -> Self {
-        self.sender.courier.masker = masker;
+        self.sender.wire.masker = masker;
         self
     }
 
     #[doc(hidden)]
     #[must_use]
     pub fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
-        self.sender.courier.clock = clock;
+        self.sender.wire.clock = clock;
         self
     }
 
     /// Gives `tell` a sentence, not masked yet, for each success that may not be what it seems.
     #[must_use]
     pub fn on_warning(mut self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        self.sender.courier.on_warning = Some(Arc::new(tell));
+        self.sender.wire.on_warning = Some(Arc::new(tell));
         self
     }
 
     /// Gives `tell` a sentence before each wait that a server causes.
     #[must_use]
     pub fn on_wait(mut self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        self.sender.courier.on_wait = Some(Arc::new(tell));
+        self.sender.wire.on_wait = Some(Arc::new(tell));
         self
     }
 
     /// A client for one run of a workflow, whose API descriptions are relative to `folder`. It has
-    /// sent nothing, and holds no description and no token of an inline policy.
+    /// sent nothing, and knows no description, rate limit or token of an inline policy.
     #[must_use]
     pub fn for_run(&self, folder: impl Into<PathBuf>) -> Self {
-        let mut sender = self.sender.clone();
-        sender.run = Arc::new(RunState { folder: folder.into(), ..RunState::default() });
-        sender.courier.has_sent = Arc::default();
-        Self { sender }
+        let run = RunState {
+            home: folder.into(),
+            written: Some(Written::default()),
+            ..RunState::default()
+        };
+        let wire = self.sender.wire.afresh();
+        Self { sender: Sender { wire, run: Arc::new(run), ..self.sender.clone() } }
     }
 
     /// Whether a request of this client or its clones may have left.
     pub fn has_sent(&self) -> bool {
-        self.sender.courier.has_sent.load(Ordering::Relaxed)
+        self.sender.wire.has_sent()
     }
 
     /// `request` as it goes out: to the origin that its host is [mapped](Self::map) to, if any.
     pub fn address(&self, request: &Request) -> Request {
-        self.sender.courier.transport.address(request)
+        self.sender.wire.transport.address(request)
     }
 
     /// Knows every credential that this client has sent or received.
     pub fn masker(&self) -> &Masker {
-        &self.sender.courier.masker
+        &self.sender.wire.masker
     }
 
     /// The stored connections.
@@ -150,6 +175,14 @@ impl Client {
         let mut prepared = functions::prepare(task, &self.sender).await?;
         let order = &mut prepared.order;
         order.terms.timeout = task.timeout;
+        if let Some(Bearer::Connection { name, otherwise }) = &order.bearer
+            && order.may_leave_zendesk
+            && !is_zendesk(&order.request.url)
+            && (otherwise.is_none()
+                || self.connections().get(name).await.is_ok_and(|stored| stored.is_some()))
+        {
+            order.bearer = None;
+        }
         if let Some(Bearer::Connection { name, otherwise }) = &order.bearer
             && !self.connections().serves(name, &order.request.url, otherwise.is_some()).await?
             && let Some(secret) = otherwise
@@ -202,17 +235,22 @@ impl Client {
                 (request, Some(format!("$(httptask connection token {name})")))
             }
         };
-        curl::command(&request, token.as_deref(), (!reveal).then_some(self.masker()))
+        curl::command(
+            &request,
+            token.as_deref(),
+            prepared.purpose.output_file(),
+            (!reveal).then_some(self.masker()),
+        )
     }
 
     /// Waits until every refresh in flight has been saved. Call it before the process exits.
     pub async fn settle(&self) {
-        self.sender.keeper.settle().await;
+        self.sender.storage.settle().await;
     }
 }
 
 impl std::fmt::Debug for Client {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Client").field("store", &self.sender.keeper.store).finish_non_exhaustive()
+        f.debug_struct("Client").field("store", &self.sender.storage.store).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,7 @@
 //! A task that is ready to send, and what its response means.
 
 use std::panic::RefUnwindSafe;
+use std::path::Path;
 use std::sync::Arc;
 
 use async_trait::async_trait;
@@ -35,6 +36,11 @@ pub(crate) trait Purpose: Send + Sync + RefUnwindSafe {
 
     /// Sends all that there is to send, and gives the task's output.
     async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem>;
+
+    /// Where the body of its response is saved.
+    fn output_file(&self) -> Option<&Path> {
+        None
+    }
 
     /// The name that it stores a connection under, and that connection before it has tokens.
     fn saves(&self) -> Option<(&str, &Record)> {
@@ -72,8 +78,7 @@ impl Prepared {
 
     /// Whether it spends a Zendesk refresh token and stores the new one nowhere.
     pub fn is_unsaved_refresh(&self) -> bool {
-        self.purpose.saves().is_none()
-            && GrantType::presented_by(self.request()) == Some(GrantType::RefreshToken)
+        self.purpose.saves().is_none() && GrantType::RefreshToken.is_presented_by(self.request())
     }
 
     /// Whether sending it again after a lost reply is harmless.

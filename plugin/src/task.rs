@@ -12,6 +12,8 @@ pub struct Task {
     pub arguments: Value,
     /// The values for `{name}` in its URI.
     pub variables: Map<String, Value>,
+    /// What `{subdomain}` in a host stands for if `variables` lacks it.
+    pub subdomain: Option<String>,
     /// The pointers of arguments that are data: braces in such a URI are not filled in.
     pub computed: Vec<String>,
     /// The secrets that its authentication may name with `use`.

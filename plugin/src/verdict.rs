@@ -7,7 +7,7 @@ use crate::wire::request::Request;
 use crate::wire::response::{Flaw, Response};
 use crate::wire::terms::{Redirects, Terms};
 use crate::zendesk::host::is_zendesk;
-use crate::zendesk::{self};
+use crate::zendesk::{hints, repeat};
 
 /// Fails unless the status is a success.
 pub(crate) fn status(asked: &Request, terms: Terms, response: &Response) -> Result<(), Problem> {
@@ -29,11 +29,11 @@ pub(crate) fn status(asked: &Request, terms: Terms, response: &Response) -> Resu
 
     if is_redirect {
         problem = problem.with_hint(match terms.redirects {
-Redirects::Never => "A token request never follows a redirect, because it holds secrets. Check the subdomain.",
+Redirects::Never => hints::TOKEN_REDIRECTED,
 _ => "Leave out `redirect` to follow redirects, or set `redirect: true` to take a 3xx as the result.",
 });
     } else if is_zendesk(&request.url) {
-        problem.hints = zendesk::hints::for_refusal(request, response);
+        problem.hints = hints::for_refusal(request, response);
     }
     if response.status >= 500 && !terms.is_repeatable && terms.redirects != Redirects::Never {
         problem = problem.with_hint(terms.advice_on_repeating());
@@ -87,11 +87,11 @@ pub(crate) fn doubt(asked: &Request, response: &Response) -> Option<String> {
 
 /// Fails unless a token was issued.
 pub(crate) fn token(request: &Request, response: &Response) -> Result<(), Problem> {
-    status(request, zendesk::repeat::terms(request, Redirects::Never), response)?;
+    status(request, repeat::terms(request, Redirects::Never), response)?;
     if response.content["access_token"].as_str().is_none_or(str::is_empty) {
         return Err(response
             .problem("The response holds no access token")
-            .with_hint("Check the subdomain, and whether a proxy answered in Zendesk's place."));
+            .with_hint(hints::NO_TOKEN));
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! The workflow's input, from the command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use httptask_data::yaml;
 use serde_json::{Map, Value};
@@ -11,10 +12,10 @@ use crate::source::Source;
 
 #[derive(clap::Args)]
 pub(crate) struct InputOptions {
-    /// Set a member of the input: KEY=TEXT, or KEY:=JSON for any other type
+    /// Set a member of the input: KEY=TEXT, KEY:=JSON for any other type, or KEY:=@FILE
     #[arg(short = 'i', value_name = "KEY=TEXT")]
     members: Vec<String>,
-    /// Read the input from a YAML or JSON file, or from stdin with `-`
+    /// Read the input from a YAML, JSON, NDJSON, CSV or TSV file, or from stdin with `-`
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
 }
@@ -22,7 +23,7 @@ pub(crate) struct InputOptions {
 impl InputOptions {
     pub(crate) fn read(&self, console: &Console) -> Result<Value, Error> {
         let mut input = match &self.input {
-            Some(path) => Source::load(path)?.value.clone(),
+            Some(path) => load(path, console)?,
             None => Value::Null,
         };
         if input.is_string() {
@@ -32,11 +33,11 @@ impl InputOptions {
             input = Map::new().into();
         }
         for member in &self.members {
-            let (key, value) = parse_member(member)?;
+            let (key, value) = parse_member(member, console)?;
             let members = input.as_object_mut().ok_or_else(|| {
                 Error::usage(
                     "-i cannot add to an input that is not a map",
-                    "Put the value in the --input file.",
+                    "Put the value in the --input file, or make that file a member too: -i rows:=@FILE.",
                 )
             })?;
             members.insert(key.to_owned(), value);
@@ -46,8 +47,16 @@ impl InputOptions {
     }
 }
 
+fn load(path: &Path, console: &Console) -> Result<Value, Error> {
+    let (source, warning) = Source::load_data(path)?;
+    if let Some(warning) = warning {
+        console.report(&Error::Mistakes(source.clone(), vec![warning]));
+    }
+    Ok(Arc::try_unwrap(source).map_or_else(|shared| shared.value.clone(), |source| source.value))
+}
+
 /// The messages do not quote the value, which may be a code or a token.
-fn parse_member(member: &str) -> Result<(&str, Value), Error> {
+fn parse_member<'a>(member: &'a str, console: &Console) -> Result<(&'a str, Value), Error> {
     let (key, text) = member
         .split_once('=')
         .filter(|(key, _)| !key.trim_end_matches(':').is_empty())
@@ -57,7 +66,20 @@ fn parse_member(member: &str) -> Result<(&str, Value), Error> {
                 "Write it like -i subdomain=acme or -i limit:=10.",
             )
         })?;
-    let Some(key) = key.strip_suffix(':') else { return Ok((key, text.into())) };
+    let file = text.strip_prefix('@').map(Path::new);
+    let Some(key) = key.strip_suffix(':') else {
+        if let Some(file) = file.filter(|file| file.is_file()) {
+            console.warn(&format!(
+                "-i {key}= gives the text \"{text}\"; to read the file, write -i {key}:=@{}",
+                file.display()
+            ));
+        }
+        return Ok((key, text.into()));
+    };
+    if let Some(file) = file {
+        return Ok((key, load(file, console)?));
+    }
+
     let not_json = |cause: String| {
         Error::usage(
             format!("the value of -i {key}:= is not JSON: {cause}"),

@@ -24,6 +24,14 @@ pub struct JobOptions {
     secrets: SecretOptions,
 }
 
+/// The option that names the folder for files.
+#[derive(clap::Args)]
+pub struct DirOption {
+    /// The folder that files are uploaded from and written to. No path can leave it
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    pub dir: PathBuf,
+}
+
 /// What is to be run.
 pub struct Job {
     /// The workflow, checked.
@@ -50,6 +58,7 @@ impl JobOptions {
 pub fn task_for(call: Call) -> Task {
     let mut task = Task::new(call.function, call.arguments);
     task.variables = call.variables;
+    task.subdomain = call.subdomain;
     task.computed = call.computed;
     task.secrets = call.secrets;
     task.idempotency_key = Some(call.key);

@@ -11,6 +11,8 @@ pub mod interrupt;
 pub mod job;
 mod lint;
 pub mod network;
+pub mod output;
 pub mod secrets;
 pub mod source;
+pub mod state;
 pub mod workflow;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use httptask_data::yaml::{self, Spans};
-use httptask_data::{Finding, text};
+use httptask_data::{Finding, Place, table, text};
 use serde_json::Value;
 
 /// A file, as text and as a value.
@@ -31,6 +31,28 @@ impl Source {
     /// Reads a YAML or JSON file. `-` is the standard input.
     pub fn load(path: &Path) -> Result<Arc<Self>, Unreadable> {
         Self::read(path)?.parse()
+    }
+
+    /// Reads a file of data: YAML or JSON, or by its name a table or NDJSON. Also gives any warning.
+    pub fn load_data(path: &Path) -> Result<(Arc<Self>, Option<Finding>), Unreadable> {
+        let mut source = Self::read(path)?;
+        let mut warning = None;
+        let source =
+            match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref()
+            {
+                Some("ndjson" | "jsonl") => source.parse_with(yaml::parse_json_lines),
+                Some("csv" | "tsv" | "tab") => {
+                    // A password in a row has no name beside it to be known by.
+                    source.is_secret = true;
+                    source.parse_with(|text| {
+                        let table = table::parse(text)?;
+                        warning = table.warning;
+                        Ok(table.rows.into())
+                    })
+                }
+                _ => source.parse(),
+            }?;
+        Ok((source, warning))
     }
 
     /// Reads a file's text, and leaves it unparsed.
@@ -78,7 +100,11 @@ impl Source {
 
     /// The bytes to underline for `finding`.
     pub fn span(&self, finding: &Finding) -> Option<Range<usize>> {
-        self.spans().find(&self.text, finding)
+        match finding.place {
+            Place::Key | Place::Value => self.spans().find(&self.text, finding),
+            // The text need not be YAML, and is not looked into.
+            _ => Spans::default().find(&self.text, finding),
+        }
     }
 
     /// The bytes of the line that holds `offset`, without its end.

@@ -62,3 +62,20 @@ fn only_a_token_that_cannot_be_renewed_points_to_login() {
         assert_eq!(ran.exits(1).says("401").stderr.contains("connection login"), points);
     }
 }
+
+#[test]
+fn a_refresh_is_noticed_wherever_its_grant_is_named() {
+    for (query, body) in
+        [("client_credentials", "refresh_token"), ("refresh_token", "client_credentials")]
+    {
+        let task = format!(
+            "{{ call: http, with: {{ method: post, endpoint: 'https://acme.zendesk.com/oauth/tokens?grant_type={query}', body: {{ grant_type: {body} }} }} }}"
+        );
+        let stub = Stub::always(ResponseTemplate::new(500));
+        Project::new()
+            .file("t.yaml", task)
+            .run(&format!("test-request t.yaml {}", stub.map("*.zendesk.com")))
+            .exits(2)
+            .says("The refresh was not sent");
+    }
+}

@@ -1,6 +1,7 @@
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::interrupt::Signals;
+use httptask_runtime::job::DirOption;
 use httptask_runtime::network::NetworkOptions;
 use httptask_runtime::secrets::SecretOptions;
 use temporalio_sdk::{Runtime, Worker, WorkerOptions};
@@ -16,12 +17,14 @@ pub(crate) struct Serve {
     #[command(flatten)]
     secrets: SecretOptions,
     #[command(flatten)]
+    files: DirOption,
+    #[command(flatten)]
     server: ServerOptions,
 }
 
 impl Serve {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
-        let client = self.network.client(console)?;
+        let client = self.network.client(console)?.with_dir(&self.files.dir);
         let activities =
             Activities { client: client.clone(), secrets: self.secrets.read(console)? };
         let runtime = Runtime::from_current_tokio(Default::default())

@@ -1,6 +1,7 @@
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::job::{self, JobOptions};
+use httptask_runtime::output::Format;
 use httptask_runtime::workflow::Checks;
 use temporalio_client::errors::WorkflowGetResultError;
 use temporalio_client::{WorkflowGetResultOptions, WorkflowStartOptions};
@@ -21,6 +22,9 @@ pub(crate) struct Submit {
     /// The workflow's id in Temporal, where it is not encrypted [default: a new one]
     #[arg(long, short, value_name = "ID")]
     workflow_id: Option<String>,
+    /// How the output is printed
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: Format,
     /// On failure, print the problem object on stdout
     #[arg(long)]
     json: bool,
@@ -80,10 +84,9 @@ impl Submit {
         for secret in &outcome.secrets {
             console.masker.learn(secret);
         }
-        outcome
-            .result
-            .map(|output| console.out_result(&output))
-            .map_err(|problem| file.failed(problem, outcome.has_sent))
+        let output = outcome.result.map_err(|problem| file.failed(problem, outcome.has_sent))?;
+        self.format.print(&output, console);
+        Ok(())
     }
 }
 

@@ -37,7 +37,8 @@ pub(super) struct Login {
 
 impl Login {
     pub(super) async fn run(self, client: &Client, console: &Console) -> Result<(), Error> {
-        let Account { name, subdomain, client_id, allow_unknown_scopes, secrets } = &self.account;
+        let Account { name, subdomain, brands, client_id, allow_unknown_scopes, secrets } =
+            &self.account;
         let (verifier, state) = (pkce::random_word(), pkce::random_word());
         let redirect = Url::parse(&self.redirect_uri).map_err(|cause| {
             Error::usage(
@@ -56,6 +57,7 @@ impl Login {
             "scope": self.scope.join(" "),
             "allow_unknown_scopes": allow_unknown_scopes,
             "save_as": name,
+            "brands": brands,
         });
         // Every mistake is found before the user is sent to the browser.
         let mut exchange = Task::new("zendesk-token", arguments);

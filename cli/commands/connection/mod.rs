@@ -78,6 +78,9 @@ struct Account {
     /// `acme`, for acme.zendesk.com
     #[arg(long)]
     subdomain: String,
+    /// Another subdomain of the same account that the token may go to. It can be repeated
+    #[arg(long = "brand", value_name = "SUBDOMAIN")]
+    brands: Vec<String>,
     /// The OAuth client's identifier
     #[arg(long, value_name = "ID")]
     client_id: String,
@@ -135,6 +138,7 @@ async fn add(
     let name = &account.name;
     let mut grant = Grant::default();
     grant.subdomain = account.subdomain;
+    grant.brands = account.brands;
     grant.client_id = account.client_id;
     grant.client_secret = secrets.text("client_secret");
     grant.refresh_token = secrets.text("refresh_token");
@@ -154,6 +158,10 @@ async fn add(
                 "Stored `{name}` with {kind}. It gets a token when it is first used."
             ));
         }
+        Added::KeptWithBrands => console.err(&format!(
+            "Kept the grant of `{name}`, and let its token go to {}.",
+            grant.brands.join(", ")
+        )),
         // A job may run this every time, so it is no failure.
         _ => console.note(&format!(
             "the connection `{name}` exists already and was kept; --force replaces it"
@@ -176,6 +184,7 @@ async fn list(client: &Client, console: &Console, as_json: bool) -> Result<(), E
             Ok(Some(connection)) => rows.push(json!({
                 "name": name,
                 "subdomain": connection.subdomain,
+                "brands": connection.brands,
                 "client_id": connection.client_id,
                 "grant": if connection.uses_client_credentials { "client_credentials" } else { "refresh_token" },
                 "status": if connection.needs_authorization { "needs authorization" } else if connection.is_renewing { "renewing" } else { "ready" },

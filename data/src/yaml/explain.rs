@@ -13,6 +13,15 @@ pub(super) fn offset(text: &str, line: usize, column: usize) -> usize {
 }
 
 pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Finding {
+    if complaint.contains("control characters")
+        && let Some(at) = text.find(is_unprintable)
+    {
+        return Finding::placed(
+            Place::Offset(at),
+            "YAML does not allow this control character",
+            "remove it, or write it as an escape between double quotes",
+        );
+    }
     let start = text[..offset].rfind('\n').map_or(0, |at| at + 1);
     let line = text[start..].lines().next().unwrap_or_default();
     let indent = &line[..line.len() - line.trim_start().len()];
@@ -38,7 +47,8 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
     let line_above = text[..start.saturating_sub(1)].rfind('\n').map_or(0, |at| at + 1);
     for start in [start, line_above] {
         let rest = text[start..].trim_start_matches([' ', '\t']);
-        if rest.starts_with("//") {
+        // Further in than this line, it is a part of some text.
+        if rest.starts_with("//") && text.len() - rest.len() - start <= indent.len() {
             return at(text.len() - rest.len(), "`//` is no comment here", "use `#`");
         }
     }
@@ -83,7 +93,7 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
         return at(
             offset,
             "a map or list stands where a key belongs",
-            "expressions are written '${ .name }', not {{ name }}",
+            "put text with braces in quotes; in a workflow, {{ name }} is written '${ .name }'",
         );
     }
 
@@ -98,4 +108,9 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
         "check the indentation, and put quotes around a value that holds `: ` or starts with a symbol"
     };
     at(offset, &format!("not valid YAML: {cause}"), mend)
+}
+
+fn is_unprintable(character: char) -> bool {
+    (character.is_control() && !"\t\n\u{85}".contains(character))
+        || "\u{fffe}\u{ffff}".contains(character)
 }

@@ -10,13 +10,20 @@ use std::ops::Range;
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
+use super::respell;
+use crate::openapi::plain;
 use crate::{Finding, Place, pointer};
+
+/// After a syntax error, the parser gives documents without end.
+const MAX_DOCUMENTS: usize = 16;
 
 /// Where the keys and values of a document stand in its text.
 #[derive(Debug, Default)]
 pub struct Spans {
     keys: HashMap<String, Range<usize>>,
     strings: HashMap<String, Range<usize>>,
+    /// The values that a merge key brings. A mistake in one is shown where it is merged in.
+    inherited: HashMap<String, Range<usize>>,
 }
 
 impl Spans {
@@ -24,20 +31,28 @@ impl Spans {
     pub fn of(text: &str, value: &Value) -> Self {
         let mut spans = Self::default();
         // Text that was refused has no value, and must not reach the parser now.
-        if !value.is_null()
-            && let Some(document) = serde_yaml::Deserializer::from_str(text).next()
-        {
-            // After an error the index is partial, and `find` falls back to an outer key.
-            let _ = Walk { text, value: Some(value), pointer: String::new(), spans: &mut spans }
-                .deserialize(document);
+        if value.is_null() {
+            return spans;
+        }
+
+        let text = &*respell::for_the_scanner(text);
+        // Empty documents may come first. After an error the index is partial, and `find` falls
+        // back to an outer key.
+        for document in serde_yaml::Deserializer::from_str(text).take(MAX_DOCUMENTS) {
+            let walked =
+                Walk { text, value: Some(value), pointer: String::new(), spans: &mut spans }
+                    .deserialize(document);
+            if walked.is_ok() || !spans.keys.is_empty() {
+                break;
+            }
         }
         spans
     }
 
-    /// Takes the values that a merge key brings. A map's own values win.
+    /// Of the maps that are merged, the first wins.
     fn inherit(&mut self, merged: Self) {
-        for (pointer, span) in merged.strings {
-            self.strings.entry(pointer).or_insert(span);
+        for (pointer, span) in merged.strings.into_iter().chain(merged.inherited) {
+            self.inherited.entry(pointer).or_insert(span);
         }
     }
 
@@ -49,11 +64,16 @@ impl Spans {
     /// Turns each number and boolean that `text` spells in another way back into that text, if
     /// that `is_text`.
     pub(super) fn restore_spelling(&self, text: &str, root: &mut Value, is_text: fn(&str) -> bool) {
-        for (pointer, span) in &self.strings {
+        let inherited =
+            self.inherited.iter().filter(|(pointer, _)| !self.keys.contains_key(*pointer));
+        for (pointer, span) in self.strings.iter().chain(inherited) {
             let typed = &text[span.clone()];
+            // Text here is a number that JSON cannot hold. Other text is as it was typed, or has no span.
             if is_text(typed)
-                && let Some(value @ (Value::Number(_) | Value::Bool(_))) = root.pointer_mut(pointer)
-                && serde_json::to_string(value).is_ok_and(|usual| usual != typed)
+                && let Some(value @ (Value::Number(_) | Value::Bool(_) | Value::String(_))) =
+                    root.pointer_mut(pointer)
+                && !typed.contains('\\')
+                && plain(value) != typed
             {
                 *value = typed.into();
             }

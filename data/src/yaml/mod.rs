@@ -3,6 +3,7 @@
 mod build;
 mod explain;
 mod locate;
+mod respell;
 
 use serde::de::DeserializeSeed;
 use serde_json::Value;
@@ -60,6 +61,24 @@ pub fn parse_json(text: &str) -> Result<Value, Finding> {
     }
 }
 
+/// Parses NDJSON: a value on each line that is not empty.
+pub fn parse_json_lines(text: &str) -> Result<Value, Finding> {
+    let mut values = Vec::new();
+    let mut start = 0;
+    for line in text.split_inclusive('\n') {
+        if !line.trim().is_empty() {
+            values.push(parse_json(line.trim_end()).map_err(|mut finding| {
+                if let Place::Offset(offset) = &mut finding.place {
+                    *offset += start;
+                }
+                finding
+            })?);
+        }
+        start += line.len();
+    }
+    Ok(values.into())
+}
+
 fn starts_with_a_phone_number(text: &str) -> bool {
     text.strip_prefix('+')
         .and_then(|rest| rest.get(..7))
@@ -100,6 +119,14 @@ fn parse_with(text: &str, duplicates: Duplicates, limits: Limits) -> Result<Valu
     }
     refuse_deep_brackets(text, limits)?;
 
+    // Inside a block of text such a tab is content, so it is replaced only where it is refused.
+    yaml_with(text, duplicates, limits).or_else(|finding| match respell::without_idle_tabs(text) {
+        respelt if respelt != text => yaml_with(&respelt, duplicates, limits),
+        _ => Err(finding),
+    })
+}
+
+fn yaml_with(text: &str, duplicates: Duplicates, limits: Limits) -> Result<Value, Finding> {
     let builder = Builder::new(text, duplicates, limits);
     let mut found = Value::Null;
     for document in serde_yaml::Deserializer::from_str(text) {
@@ -148,6 +175,10 @@ fn refuse_deep_brackets(text: &str, limits: Limits) -> Result<(), Finding> {
                         && starts_a_value(&text[..offset])) =>
             {
                 open += 1
+            }
+            // A comment ends with its line, as an unclosed quote does.
+            (b'#', None) if offset == 0 || text[..offset].ends_with([' ', '\n']) => {
+                quote = Some(b'\n')
             }
             (b']' | b'}', None) => open = open.saturating_sub(1),
             (b'"' | b'\'', None) if text[..offset].ends_with([' ', '[', '{', ',']) => {

@@ -1,12 +1,13 @@
-//! `call`: a function of the host, of the workflow, or `assert`.
+//! `call`: a function of the host, of the workflow, `assert` or `each`.
 
 use std::collections::BTreeMap;
 
 use httptask_data::{Fields, Finding, Node, pointer, suggest};
 use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
 use serde_json::Value;
 
-use super::{Expression, Reader, Template, distinct};
+use super::{Each, Expression, Reader, Template, distinct};
 
 /// Where a call's arguments may hold an authentication policy.
 const AUTHENTICATIONS: [&str; 3] =
@@ -18,6 +19,7 @@ pub(crate) enum Callee {
     /// A task under `use.functions`, and the input to give it.
     Function(String, Option<Template>),
     Assert(Assertion),
+    Each(Each),
 }
 
 #[derive(Clone)]
@@ -51,16 +53,20 @@ pub(crate) struct Assertion {
 #[derive(JsonSchema)]
 #[expect(dead_code, reason = "describes the file")]
 pub(super) struct CallKeys {
-    /// `http`, `zendesk-token`, `paginate`, `openapi`, `assert`, or a name under `use.functions`.
+    /// `http`, `zendesk-token`, `paginate`, `openapi`, `upload`, `download`, `assert`, `each`, or a name under `use.functions`.
     call: String,
     /// The arguments.
     with: Option<BTreeMap<String, Value>>,
 }
 
-pub(super) fn assertion_schema() -> Value {
-    let settings =
-        schemars::generate::SchemaSettings::default().with(|settings| settings.meta_schema = None);
-    settings.into_generator().into_root_schema_for::<Assertion>().to_value()
+/// The schema of `with` for each function that the interpreter runs itself.
+pub(super) fn own_schemas() -> [(String, Value); 2] {
+    fn schema<T: JsonSchema>(function: &str) -> (String, Value) {
+        let settings = SchemaSettings::default()
+            .with(|settings| (settings.inline_subschemas, settings.meta_schema) = (true, None));
+        (function.to_owned(), settings.into_generator().into_root_schema_for::<T>().to_value())
+    }
+    [schema::<Assertion>("assert"), schema::<Each>("each")]
 }
 
 /// The name of a built-in that `use.functions` cannot shadow.
@@ -90,7 +96,7 @@ impl<'a> Reader<'a> {
             ));
         }
         let built_in: Vec<_> =
-            self.host_functions.names().iter().copied().chain(["assert"]).collect();
+            self.host_functions.names().iter().copied().chain(["assert", "each"]).collect();
         let Some(function) = built_in
             .iter()
             .find(|name| name.eq_ignore_ascii_case(&written) || qualified(name) == written)
@@ -116,6 +122,7 @@ impl<'a> Reader<'a> {
         let with = task.required_or("with", "the call's arguments")?;
         match *function {
             "assert" => self.assertion(&with).map(Callee::Assert),
+            "each" => self.each(&with).map(Callee::Each),
             _ => self.host_call(function, &with).map(Callee::Host),
         }
     }

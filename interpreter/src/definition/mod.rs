@@ -7,9 +7,11 @@ mod call;
 mod components;
 mod data_flow;
 mod duration;
+mod each;
 mod expression;
 mod interpolation;
-mod recovery;
+mod named;
+
 mod task;
 
 use std::collections::BTreeMap;
@@ -20,11 +22,12 @@ use schemars::JsonSchema;
 use serde_json::Value;
 
 pub(crate) use self::call::{Callee, HostCall};
-use self::components::Components;
 pub(crate) use self::data_flow::Transform;
 pub(crate) use self::duration::Duration;
+pub(crate) use self::each::{Each, OnError, read_concurrency};
 pub(crate) use self::expression::{Expression, Expressions, Template};
-pub(crate) use self::recovery::{Backoff, Catch, ErrorFilter, Raised, Retry};
+use self::named::Components;
+pub(crate) use self::task::recovery::{Backoff, Catch, ErrorFilter, Raised, Retry};
 pub(crate) use self::task::{Action, Directive, Fork, Loop, Task, Tasks};
 use crate::jq::{self, Val};
 
@@ -74,7 +77,7 @@ pub(crate) struct Definition {
     #[schemars(rename = "do")]
     pub(crate) tasks: Tasks,
     /// How long the whole run may take.
-    #[schemars(with = "Option<components::Named<duration::Timeout>>")]
+    #[schemars(with = "Option<named::Named<duration::Timeout>>")]
     pub(crate) timeout: Option<Duration>,
     /// Transforms and validates the workflow's output.
     #[schemars(with = "Option<data_flow::Output>")]
@@ -240,8 +243,7 @@ impl Workflow {
     /// host's functions; it must not hold references.
     pub fn schema(arguments: impl IntoIterator<Item = (String, Value)>) -> Value {
         let mut schema = schemars::schema_for!(Definition).to_value();
-        let arguments =
-            arguments.into_iter().chain([("assert".to_owned(), call::assertion_schema())]);
+        let arguments = arguments.into_iter().chain(call::own_schemas());
         let rules = arguments.map(|(function, with)| {
             serde_json::json!({
                 "if": { "required": ["call"], "properties": { "call": { "enum": [function, call::qualified(&function)] } } },

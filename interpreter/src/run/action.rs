@@ -58,13 +58,7 @@ impl<'a, H: Host> Frame<'a, H> {
         mut data: Val,
     ) -> Outcome {
         let items = over.r#in.evaluate(data.clone(), self)?;
-        let items = jq::array(&items).ok_or_else(|| {
-            let cause = format!("`for.in` must give a list, but gave {}", jq::kind_of(&items));
-            match &over.r#in {
-                Template::Expression(expression) => expression.problem(cause),
-                _ => Problem::new(ProblemKind::Validation, cause),
-            }
-        })?;
+        let items = as_list(&items, &over.r#in, "for.in")?;
         for (index, item) in items.iter().enumerate() {
             let scope =
                 self.inner(index).with(&over.each, item.clone()).with(&over.at, index.into());
@@ -140,6 +134,25 @@ impl<'a, H: Host> Frame<'a, H> {
             Value::String(text) => text,
             other => other.to_string(),
         })
+    }
+}
+
+/// The items of what `source`, which stands at `key`, has given.
+pub(super) fn as_list<'v>(
+    value: &'v Val,
+    source: &Template,
+    key: &str,
+) -> Result<&'v [Val], Problem> {
+    jq::array(value).ok_or_else(|| {
+        blame(source, format!("`{key}` must give a list, but gave {}", jq::kind_of(value)))
+    })
+}
+
+/// The problem with what `source` has given, at its place if it is an expression.
+pub(super) fn blame(source: &Template, cause: String) -> Problem {
+    match source {
+        Template::Expression(expression) => expression.problem(cause),
+        _ => Problem::new(ProblemKind::Validation, cause),
     }
 }
 

@@ -39,6 +39,7 @@ impl<'a, H: Host> Frame<'a, H> {
                 ))
                 .await
             }
+            Callee::Each(each) => Box::pin(self.each(each, input)).await,
             Callee::Assert(assertion) => {
                 for condition in &assertion.that {
                     if !condition.holds(&input, self)? {
@@ -80,6 +81,7 @@ impl<'a, H: Host> Frame<'a, H> {
             variables: variables
                 .map(|(name, value)| Ok((name.clone(), jq::to_json(value)?)))
                 .collect::<Result<_, Problem>>()?,
+            subdomain: self.run.subdomain.borrow().clone(),
             arguments: call.arguments.to_json(input, self)?,
             computed: call.computed.clone(),
             secrets: secrets.collect(),

@@ -2,6 +2,7 @@
 
 mod action;
 mod call;
+mod each;
 mod recovery;
 mod scope;
 
@@ -33,7 +34,9 @@ struct Run<'a, H> {
     descriptor: Val,
     secrets: &'a Map<String, Value>,
     visible_secrets: Val,
-    context: RefCell<Val>,
+    context: &'a RefCell<Val>,
+    /// That of the input.
+    subdomain: RefCell<Option<String>>,
     tasks: Cell<u64>,
     repeats: Cell<u64>,
     /// Set once a limit is passed. From then on nothing is caught.
@@ -48,6 +51,36 @@ impl Workflow {
     /// The first problem that no `catch` took.
     pub async fn run<H: Host>(
         &self,
+        host: &H,
+        input: &Value,
+        secrets: &Map<String, Value>,
+    ) -> Result<Value, Problem> {
+        let context = if self.is_excerpt { jq::from_json(input) } else { jq::object([]) };
+        self.run_in(&RefCell::new(context), host, input, secrets).await
+    }
+
+    /// The same with `$context` starting as `context`. After a success, and only then, that holds
+    /// what the run has left there.
+    ///
+    /// # Errors
+    ///
+    /// The first problem that no `catch` took.
+    pub async fn run_with_context<H: Host>(
+        &self,
+        host: &H,
+        input: &Value,
+        secrets: &Map<String, Value>,
+        context: &mut Value,
+    ) -> Result<Value, Problem> {
+        let current = RefCell::new(jq::from_json(context));
+        let output = self.run_in(&current, host, input, secrets).await?;
+        *context = jq::to_json(&current.into_inner())?;
+        Ok(output)
+    }
+
+    async fn run_in<H: Host>(
+        &self,
+        context: &RefCell<Val>,
         host: &H,
         input: &Value,
         secrets: &Map<String, Value>,
@@ -79,7 +112,8 @@ impl Workflow {
                     .filter(|(name, _)| is_visible(name))
                     .map(|(name, value)| (name.as_str(), jq::from_json(value))),
             ),
-            context: RefCell::new(if self.is_excerpt { input.clone() } else { jq::object([]) }),
+            context,
+            subdomain: RefCell::new(subdomain_in(&input)),
             tasks: Cell::new(0),
             repeats: Cell::new(0),
             is_runaway: Cell::new(false),
@@ -94,6 +128,8 @@ impl<'a, H: Host> Run<'a, H> {
         let mut frame = Frame::new(self, Scope::default());
         let input = frame.admit(definition.input.as_ref(), input)?;
         frame.input = input.clone();
+        // `input.from` may have given it a default, or dropped it.
+        self.subdomain.replace_with(|raw| subdomain_in(&input).or(raw.take()));
         let limit =
             definition.timeout.as_ref().map(|limit| limit.evaluate(&input, &frame)).transpose()?;
         let (output, _) = self
@@ -246,4 +282,12 @@ impl<H: Host> Frame<'_, H> {
 fn originating_at(reference: &str, mut problem: Problem) -> Problem {
     problem.instance.get_or_insert_with(|| reference.to_owned());
     problem
+}
+
+fn subdomain_in(input: &Val) -> Option<String> {
+    match jq::to_json(jq::member(input, "subdomain")?).ok()? {
+        Value::String(text) => Some(text),
+        number @ Value::Number(_) => Some(number.to_string()),
+        _ => None,
+    }
 }

@@ -4,7 +4,7 @@ use httptask_data::Node;
 use serde_json::{Map, Value};
 
 use super::{Context, header, query, uri};
-use crate::oauth2::Policy;
+use crate::inline_token::Policy;
 use crate::wire::request::{Headers, Request};
 use crate::zendesk::{host, scope, token};
 

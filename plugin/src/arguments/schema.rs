@@ -28,6 +28,17 @@ impl Keys {
         self.with(key, schema, description)
     }
 
+    /// The same keys, with `key` no longer required.
+    pub(crate) fn relaxed(mut self, key: &'static str, schema: Value, description: &str) -> Self {
+        self.required.retain(|required| *required != key);
+        self.optional(key, schema, description)
+    }
+
+    pub(crate) fn without(mut self, key: &str) -> Self {
+        self.properties.shift_remove(key);
+        self
+    }
+
     fn with(mut self, key: &str, schema: Value, description: &str) -> Self {
         let expression = json!({ "type": "string", "pattern": r"^\s*\$\{" });
         let property = json!({ "anyOf": [schema, expression], "description": description });
@@ -82,4 +93,8 @@ pub(crate) fn count() -> Value {
 
 pub(crate) fn within(range: RangeInclusive<u64>) -> Value {
     json!({ "type": "integer", "format": "uint64", "minimum": range.start(), "maximum": range.end() })
+}
+
+pub(crate) fn list() -> Value {
+    json!({ "type": "array" })
 }

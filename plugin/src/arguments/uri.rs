@@ -113,8 +113,15 @@ fn expand(node: &Node<'_>, template: &str, context: Context<'_>) -> Option<Strin
             );
         };
         url += literal;
+        let is_in_the_host =
+            url.split_once("://").is_some_and(|(_, rest)| !rest.contains(['/', '?', '#']));
         let value = match context.task {
-            Some(task) => task.variables.get(name).unwrap_or(&Value::Null),
+            Some(task) => match task.variables.get(name).filter(|value| !value.is_null()) {
+                None if name == "subdomain" && is_in_the_host => {
+                    &Value::from(task.subdomain.as_deref())
+                }
+                value => value.unwrap_or(&Value::Null),
+            },
             None => &Value::from(1),
         };
         match place(&url, value, after) {

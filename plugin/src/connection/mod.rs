@@ -18,7 +18,7 @@ pub use self::key::Key;
 pub(crate) use self::record::Record;
 pub use self::store::Store;
 use crate::verdict;
-use crate::wire::delivery::{Courier, Rejected};
+use crate::wire::delivery::{Rejected, Wire};
 use crate::wire::request::{Headers, Request};
 use crate::wire::terms::Redirects;
 use crate::zendesk::host::{Subdomain, is_zendesk};
@@ -30,13 +30,13 @@ use crate::zendesk::{repeat, scope};
 /// Each method fails if the store cannot be used, and leaves a record it cannot read untouched.
 #[derive(Clone, Copy)]
 pub struct Connections<'a> {
-    courier: &'a Courier,
-    keeper: &'a Keeper,
+    wire: &'a Wire,
+    storage: &'a Storage,
 }
 
 /// The store, and what is on its way into it.
 #[derive(Clone, Default)]
-pub(crate) struct Keeper {
+pub(crate) struct Storage {
     pub(crate) store: Option<Store>,
     /// Held for reading while a grant is being spent and saved.
     unsaved: Arc<RwLock<()>>,
@@ -48,6 +48,8 @@ pub(crate) struct Keeper {
 pub struct Connection {
     /// `acme`, for acme.zendesk.com.
     pub subdomain: String,
+    /// The other subdomains that its token may go to.
+    pub brands: Vec<String>,
     /// The OAuth client's identifier.
     pub client_id: String,
     /// The scope, if it is known.
@@ -72,6 +74,8 @@ pub enum Added {
     Stored(Vec<Finding>),
     /// The name was taken, and nothing was changed.
     Kept,
+    /// The name was taken for the same account. Its grant was kept, and gained the brands.
+    KeptWithBrands,
 }
 
 /// A grant that was obtained elsewhere, to be [added](Connections::add).
@@ -80,6 +84,8 @@ pub enum Added {
 pub struct Grant {
     /// `acme`, for acme.zendesk.com.
     pub subdomain: String,
+    /// The subdomains of the account's other brands, which the token may go to as well.
+    pub brands: Vec<String>,
     /// The OAuth client's identifier.
     pub client_id: String,
     /// The secret of a confidential client.
@@ -94,9 +100,9 @@ pub struct Grant {
     pub access_token: Option<(String, Duration)>,
 }
 
-impl Keeper {
-    pub(crate) fn connections<'a>(&'a self, courier: &'a Courier) -> Connections<'a> {
-        Connections { courier, keeper: self }
+impl Storage {
+    pub(crate) fn connections<'a>(&'a self, wire: &'a Wire) -> Connections<'a> {
+        Connections { wire, storage: self }
     }
 
     /// Waits until every grant that is being spent has been saved.
@@ -107,7 +113,7 @@ impl Keeper {
 
 impl std::fmt::Debug for Connections<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Connections").field("store", &self.keeper.store).finish_non_exhaustive()
+        f.debug_struct("Connections").field("store", &self.storage.store).finish_non_exhaustive()
     }
 }
 
@@ -117,7 +123,7 @@ impl<'a> Connections<'a> {
             Problem::new(ProblemKind::Configuration, "There is no store for connections")
                 .with_hint("Set HTTPTASK_STORE to a folder.")
         };
-        self.keeper.store.as_ref().ok_or_else(missing)
+        self.storage.store.as_ref().ok_or_else(missing)
     }
 
     /// Their names, in order.
@@ -138,12 +144,12 @@ impl<'a> Connections<'a> {
         url: &Url,
         may_be_a_secret: bool,
     ) -> Result<bool, Problem> {
-        let record = match &self.keeper.store {
+        let record = match &self.storage.store {
             Some(store) => store.read(name).await?,
             None => None,
         };
         match &record {
-            Some(record) => record.subdomain.admit(name, url)?,
+            Some(record) => record.admit(name, url)?,
             None if may_be_a_secret || is_zendesk(url) => {}
             None => {
                 let title = format!(
@@ -164,9 +170,19 @@ impl<'a> Connections<'a> {
     /// Stores `grant` without contacting Zendesk. If `name` is taken, it is kept unless `replace` is set.
     pub async fn add(self, name: &str, grant: &Grant, replace: bool) -> Result<Added, Problem> {
         let mut lock = self.store()?.lock(name).await?;
-        if lock.read().await?.is_some() && !replace {
-            return Ok(Added::Kept);
+        if let Some(mut stored) = lock.read().await?.filter(|_| !replace) {
+            let findings = Findings::default();
+            let (brands, _) = findings.conclude(Some(grant.read_brands(&findings)))?;
+            let before = stored.brands.len();
+            if Subdomain::parse(&grant.subdomain).as_ref() == Some(&stored.subdomain) {
+                stored.add_brands(brands);
+            }
+            if stored.brands.len() == before {
+                return Ok(Added::Kept);
+            }
+            return lock.write(&stored).await.map(|()| Added::KeptWithBrands);
         }
+
         let (mut record, warnings) = grant.to_record()?;
         if let Some((token, lifetime)) = &grant.access_token {
             let issued = Issued {
@@ -176,7 +192,7 @@ impl<'a> Connections<'a> {
                 expires_in: Some(*lifetime),
                 refresh_token_expires_in: None,
             };
-            record.accept(issued, self.courier.clock.now());
+            record.accept(issued, self.wire.clock.now());
         }
         lock.write(&record).await.map(|()| Added::Stored(warnings))
     }
@@ -206,7 +222,7 @@ impl<'a> Connections<'a> {
         );
         let terms = repeat::terms(&request, Redirects::Refuse);
         let token = |rejected| self.token_for(name, Some(&request.url), rejected);
-        let sent = self.courier.deliver_with_token(&request, terms, token).await;
+        let sent = self.wire.deliver_with_token(&request, terms, token).await;
         let revoked = sent
             .map_err(Problem::from)
             .and_then(|sent| verdict::content(&request, terms, &sent.response));
@@ -231,7 +247,7 @@ impl<'a> Connections<'a> {
     /// The record that was read for `name`, which must be there.
     async fn existing(self, name: &str, record: Option<Record>) -> Result<Record, Problem> {
         if let Some(record) = record {
-            record.teach(&self.courier.masker);
+            record.teach(&self.wire.masker);
             return Ok(record);
         }
         let names = self.names().await?;
@@ -248,6 +264,10 @@ impl<'a> Connections<'a> {
 }
 
 impl Grant {
+    fn read_brands(&self, findings: &Findings) -> Vec<Subdomain> {
+        Subdomain::read_all(&findings.root(&self.brands.clone().into()))
+    }
+
     fn to_record(&self) -> Result<(Record, Vec<Finding>), Problem> {
         let findings = Findings::default();
         let (subdomain, scope) =
@@ -269,14 +289,16 @@ impl Grant {
                 .push(Finding::error("", "client credentials need a scope"))
                 .mend("give one, such as `read`");
         }
+        let brands = self.read_brands(&findings);
         let (subdomain, warnings) = findings.conclude(subdomain)?;
-        let record = Record::new(
+        let mut record = Record::new(
             subdomain,
             self.client_id.clone(),
             self.client_secret.as_deref(),
             self.refresh_token.as_deref(),
             scope,
         );
+        record.add_brands(brands);
         Ok((record, warnings))
     }
 }

@@ -3,25 +3,30 @@
 use std::time::{Duration, SystemTime};
 
 use httptask_data::shell::quote;
+use httptask_data::{Problem, ProblemKind};
 use jiff::Timestamp;
 use secrecy::{ExposeSecret, SecretString};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value, json};
+use url::Url;
 
 use super::Connection;
 use crate::mask::Masker;
 use crate::zendesk::host::Subdomain;
-use crate::zendesk::token::{GrantType, Issued, usable_part};
+use crate::zendesk::token::{GrantType, Issued, REFRESH_LIFETIME, usable_part};
 
 /// Some clients' tokens expire without the response saying so, unless a lifetime is asked for.
 const DEFAULT_LIFETIME: u64 = 3600;
 /// The longest Zendesk allows, so that a connection survives as long a rest as it can.
-const DEFAULT_REFRESH_LIFETIME: u64 = 7_776_000;
+const DEFAULT_REFRESH_LIFETIME: u64 = *REFRESH_LIFETIME.end();
 
-/// Its members are a stored format: see `FORMAT_VERSION` before changing them.
+/// Its members are a stored format: see store/format.rs before changing them.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Record {
     pub(super) subdomain: Subdomain,
+    /// The other subdomains of the account that its token may go to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) brands: Vec<Subdomain>,
     client_id: String,
     client_secret: Option<Secret>,
     grant: Renewal,
@@ -70,6 +75,7 @@ impl Record {
     ) -> Self {
         Self {
             subdomain,
+            brands: Vec::new(),
             client_id,
             client_secret: client_secret.map(|secret| Secret(secret.into())),
             grant: if refresh_token.is_some() {
@@ -172,6 +178,47 @@ impl Record {
         self.state = State::Ready;
     }
 
+    pub(crate) fn add_brands(&mut self, brands: impl IntoIterator<Item = Subdomain>) {
+        for brand in brands {
+            if brand != self.subdomain && !self.brands.contains(&brand) {
+                self.brands.push(brand);
+            }
+        }
+    }
+
+    /// Fails unless its token may go to `url`. `name` is the connection's.
+    pub(super) fn admit(&self, name: &str, url: &Url) -> Result<(), Problem> {
+        let other = Subdomain::of(url);
+        if other
+            .as_ref()
+            .is_some_and(|other| *other == self.subdomain || self.brands.contains(other))
+        {
+            return Ok(());
+        }
+
+        let homes: Vec<_> = [&self.subdomain]
+            .into_iter()
+            .chain(&self.brands)
+            .map(|home| home.url("/").origin().ascii_serialization())
+            .collect();
+        let detail = format!(
+            "its token goes to {} only, not to {}",
+            homes.join(" and "),
+            url.origin().ascii_serialization()
+        );
+        let mut problem = Problem::new(
+            ProblemKind::Configuration,
+            format!("The connection `{name}` is for another host"),
+        )
+        .with_detail(detail);
+        if let Some(brand) = other {
+            let account =
+                format!("--subdomain {} --client-id {}", self.subdomain, quote(&self.client_id));
+            problem = problem.with_hint(format!("If that is a brand of the same account, allow it: `httptask connection add {name} {account} --brand {brand}`."));
+        }
+        Err(problem)
+    }
+
     pub(super) fn spends_a_refresh_token(&self) -> bool {
         self.grant == Renewal::RefreshToken
     }
@@ -214,6 +261,7 @@ impl Record {
         command += &format!(" --scope {}", quote(self.scope.as_deref().unwrap_or("read")));
         command
             .extend(self.redirect_uri.iter().map(|uri| format!(" --redirect-uri {}", quote(uri))));
+        command.extend(self.brands.iter().map(|brand| format!(" --brand {brand}")));
         command
     }
 
@@ -232,6 +280,7 @@ impl Record {
     pub(super) fn summary(&self) -> Connection {
         Connection {
             subdomain: self.subdomain.to_string(),
+            brands: self.brands.iter().map(Subdomain::to_string).collect(),
             client_id: self.client_id.clone(),
             scope: self.scope.clone(),
             uses_client_credentials: !self.spends_a_refresh_token(),

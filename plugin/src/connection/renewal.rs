@@ -14,7 +14,7 @@ use super::Connections;
 use super::record::{Record, State};
 use super::store::Lock;
 use crate::verdict;
-use crate::wire::delivery::{Courier, Exchange, Rejected};
+use crate::wire::delivery::{Exchange, Rejected, Wire};
 use crate::wire::failure::{Cause, Failure};
 use crate::wire::request::Request;
 use crate::wire::terms::{Redirects, Terms};
@@ -41,13 +41,13 @@ impl Connections<'_> {
         let store = self.store()?;
         let usable = |record: &Record| {
             if let Some(url) = url {
-                record.subdomain.admit(name, url)?;
+                record.admit(name, url)?;
             }
             if record.is_dead() {
                 return Err(must_authorize(name, record));
             }
             Ok(record
-                .fresh_token(self.courier.clock.now())
+                .fresh_token(self.wire.clock.now())
                 .filter(|token| !rejected.is(token))
                 .cloned())
         };
@@ -61,9 +61,9 @@ impl Connections<'_> {
         if let Some(token) = usable(&record)? {
             return Ok(token);
         }
-        let (courier, owned_name) = (self.courier.clone(), name.to_owned());
+        let (wire, owned_name) = (self.wire.clone(), name.to_owned());
         let problem = match self
-            .to_the_end(async move { renew(&courier, &owned_name, record, lock).await })
+            .to_the_end(async move { renew(&wire, &owned_name, record, lock).await })
             .await
         {
             Ok(token) => return Ok(token),
@@ -74,7 +74,7 @@ impl Connections<'_> {
         let unchanged =
             store.read(name).await.ok().flatten().filter(|record| record.state == State::Ready);
         let token =
-            unchanged.and_then(|record| record.unexpired_token(self.courier.clock.now()).cloned());
+            unchanged.and_then(|record| record.unexpired_token(self.wire.clock.now()).cloned());
         token.filter(|token| !rejected.is(token)).ok_or(problem)
     }
 
@@ -106,14 +106,18 @@ impl Connections<'_> {
         request: &Request,
     ) -> Result<Exchange, Problem> {
         let mut lock = self.lock_for_saving(name, record).await?;
-        let (courier, mut record, request) =
-            (self.courier.clone(), record.clone(), request.clone());
+        let (wire, mut record, request) = (self.wire.clone(), record.clone(), request.clone());
+        if let Some(stored) =
+            lock.read().await?.filter(|stored| stored.subdomain == record.subdomain)
+        {
+            record.add_brands(stored.brands);
+        }
         self.to_the_end(async move {
-            let asked_at = courier.clock.now();
-            let response = courier.deliver(&request, TERMS).await?;
+            let asked_at = wire.clock.now();
+            let response = wire.deliver(&request, TERMS).await?;
             if verdict::token(&request, &response).is_ok() {
                 record.accept(Issued::from(&response), asked_at);
-                save(&courier, &mut lock, &record).await?;
+                save(&wire, &mut lock, &record).await?;
             }
             Ok(Exchange { request, response })
         })
@@ -125,7 +129,7 @@ impl Connections<'_> {
         self,
         work: impl Future<Output = Result<T, Problem>> + Send + 'static,
     ) -> Result<T, Problem> {
-        let unsaved = self.keeper.unsaved.clone().read_owned().await;
+        let unsaved = self.storage.unsaved.clone().read_owned().await;
         let task = tokio::spawn(async move {
             let result = work.await;
             drop(unsaved);
@@ -139,7 +143,7 @@ impl Connections<'_> {
 }
 
 async fn renew(
-    courier: &Courier,
+    wire: &Wire,
     name: &str,
     mut record: Record,
     mut lock: Lock,
@@ -150,8 +154,8 @@ async fn renew(
     let state_before = std::mem::replace(&mut record.state, State::Renewing);
     lock.write(&record).await?;
 
-    let asked_at = courier.clock.now();
-    let issued = courier.deliver(&request, TERMS).await.and_then(|response| {
+    let asked_at = wire.clock.now();
+    let issued = wire.deliver(&request, TERMS).await.and_then(|response| {
         verdict::token(&request, &response)?;
         Ok(Issued::from(&response))
     });
@@ -159,7 +163,7 @@ async fn renew(
         Ok(issued) => {
             let token = issued.access_token.clone();
             record.accept(issued, asked_at);
-            return save(courier, &mut lock, &record).await.map(|()| token);
+            return save(wire, &mut lock, &record).await.map(|()| token);
         }
         Err(failure) => failure,
     };
@@ -194,12 +198,12 @@ async fn renew(
 }
 
 /// Saves tokens that exist nowhere else, and so does not give up at the first failure.
-async fn save(courier: &Courier, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
+async fn save(wire: &Wire, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
     for _ in 0..PATIENCE.as_secs() / SAVE_INTERVAL.as_secs() {
         if lock.write(record).await.is_ok() {
             return Ok(());
         }
-        courier.clock.sleep(SAVE_INTERVAL).await;
+        wire.clock.sleep(SAVE_INTERVAL).await;
     }
     lock.write(record).await.map_err(|problem| problem.with_hint("Zendesk issued new tokens, and they could not be saved. Mend the store, then authorize again."))
 }

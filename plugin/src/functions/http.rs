@@ -45,7 +45,21 @@ pub(super) fn read_request(
     fields: &mut Fields<'_>,
     context: Context<'_>,
 ) -> Option<(Order, Output)> {
-    let method = fields.required_or("method", "such as `get` or `post`").as_ref().and_then(method);
+    read_request_or(None, fields, context)
+}
+
+/// The same for a function that may have a `usual_method`.
+pub(super) fn read_request_or(
+    usual_method: Option<&str>,
+    fields: &mut Fields<'_>,
+    context: Context<'_>,
+) -> Option<(Order, Output)> {
+    let method = match usual_method {
+        Some(usual) => {
+            fields.optional("method").map_or_else(|| Some(usual.to_owned()), |node| method(&node))
+        }
+        None => fields.required_or("method", "such as `get` or `post`").as_ref().and_then(method),
+    };
     let endpoint = fields
         .required_or("endpoint", "a URL, or `uri` and `authentication`")
         .and_then(|node| endpoint::read(&node, context));

@@ -1,8 +1,10 @@
 //! One module for each name that `call:` takes, and the table that names them.
 
+mod download;
 mod http;
 mod openapi;
 mod paginate;
+mod upload;
 mod zendesk_token;
 
 use futures_util::future::BoxFuture;
@@ -15,8 +17,14 @@ use crate::prepared::Prepared;
 use crate::sender::Sender;
 use crate::task::Task;
 
-const TABLE: [Function; 4] =
-    [http::FUNCTION, zendesk_token::FUNCTION, paginate::FUNCTION, openapi::FUNCTION];
+const TABLE: [Function; 6] = [
+    http::FUNCTION,
+    zendesk_token::FUNCTION,
+    paginate::FUNCTION,
+    openapi::FUNCTION,
+    upload::FUNCTION,
+    download::FUNCTION,
+];
 
 /// The names that a [`Task`] can call.
 pub const FUNCTIONS: &[&str] = &{
@@ -63,7 +71,11 @@ pub fn argument_schemas() -> Vec<(String, Value)> {
 /// `deferred` pointers are not known yet, and are taken to be right.
 pub fn check(function: &str, arguments: &Value, deferred: &[String]) -> Vec<Finding> {
     let findings = Findings::default();
-    read(function, &findings.root(arguments), Context { task: None, computed: deferred });
+    read(
+        function,
+        &findings.root(arguments),
+        Context { task: None, computed: deferred, folder: None },
+    );
     let mut findings = findings.take();
     // A key is known even when its value is not.
     findings.retain(|finding| {
@@ -81,7 +93,7 @@ pub(crate) async fn prepare(task: &Task, sender: &Sender) -> Result<Prepared, Pr
         findings.conclude(read(
             &task.function,
             &findings.root(&task.arguments),
-            Context::of(task),
+            Context::of(task, &sender.folder),
         ))?
     };
     let mut prepared = match reading {

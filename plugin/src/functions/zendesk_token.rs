@@ -18,12 +18,9 @@ use crate::wire::response::Response;
 use crate::wire::terms::Redirects;
 use crate::zendesk::host::Subdomain;
 use crate::zendesk::scope;
-use crate::zendesk::token::{self, GrantType};
+use crate::zendesk::token::{self, ACCESS_LIFETIME, GrantType, REFRESH_LIFETIME};
 
 pub(super) const FUNCTION: Function = Function { name: "zendesk-token", read, schema };
-
-const ACCESS_LIFETIME: RangeInclusive<u64> = 300..=172_800;
-const REFRESH_LIFETIME: RangeInclusive<u64> = 604_800..=7_776_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Need {
@@ -82,6 +79,14 @@ fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
         .as_ref()
         .and_then(read_grant);
     let save_as = fields.optional("save_as").and_then(|node| connection::read_name(&node));
+    let brands = fields.optional("brands");
+    if let Some(brands) = brands.as_ref().filter(|_| arguments.value["save_as"].is_null()) {
+        brands
+            .error("`brands` are those of a stored connection")
+            .at_key()
+            .mend("add `save_as: NAME`");
+    }
+    let brands = brands.as_ref().map(Subdomain::read_all).unwrap_or_default();
     let any_scope = fields
         .optional("allow_unknown_scopes")
         .is_some_and(|node| context.is_unknown(&node) || node.boolean() == Some(true));
@@ -127,7 +132,11 @@ fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
 
     // A check wants the findings only.
     let (subdomain, grant) = (context.task.and(subdomain)?, grant?);
-    let save_as = save_as.map(|name| (name, Record::asking(subdomain.clone(), grant, &mut body)));
+    let save_as = save_as.map(|name| {
+        let mut record = Record::asking(subdomain.clone(), grant, &mut body);
+        record.add_brands(brands);
+        (name, record)
+    });
     let order = Order::new(token::request(&subdomain, body), Redirects::Never);
     Some(Prepared::new(order, GetToken { save_as }).into())
 }
@@ -171,6 +180,11 @@ fn schema() -> Value {
             "The refresh token's lifetime in seconds.",
         )
         .optional("save_as", schema::text(), "Stores the result as a connection of this name.")
+        .optional(
+            "brands",
+            schema::list(),
+            "With `save_as`, the other subdomains that the token may go to.",
+        )
         .optional(
             "allow_unknown_scopes",
             schema::boolean(),

@@ -13,14 +13,14 @@ const UNSUPPORTED: [&str; 6] = ["zstd", "compress", "x-compress", "dcb", "dcz", 
 const MAX_CODINGS: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) enum Coding {
+pub(crate) enum Coding {
     Gzip,
     Deflate,
     Brotli,
 }
 
 /// The codings of a response in the order they were applied, or why they cannot be undone.
-pub(super) fn codings(headers: &Headers) -> Result<Vec<Coding>, String> {
+pub(crate) fn codings(headers: &Headers) -> Result<Vec<Coding>, String> {
     let mut codings = Vec::new();
     for name in headers.all("content-encoding").flat_map(|list| list.split(',')) {
         match name.trim().to_ascii_lowercase().as_str() {
@@ -40,7 +40,7 @@ pub(super) fn codings(headers: &Headers) -> Result<Vec<Coding>, String> {
 }
 
 /// Reads what `encoded` stands for. A stream that is damaged or cut short gives an error.
-pub(super) fn decoder<'a>(
+pub(crate) fn decoder<'a>(
     codings: &[Coding],
     encoded: impl Read + 'a,
 ) -> io::Result<Box<dyn Read + 'a>> {

@@ -4,33 +4,40 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use httptask_data::{LONGEST_RETRY_AFTER, Problem, ProblemKind};
+use httptask_data::{Problem, ProblemKind};
 use secrecy::{ExposeSecret, SecretString};
 
 use super::failure::{Cause, Failure};
+use super::pace::{self, Lane, Pacer};
 use super::redirect;
 use super::request::Request;
 use super::response::Response;
 use super::terms::{Redirects, Terms};
+use super::transfer::Watcher;
 use super::transport::Transport;
 use crate::clock::{Clock, SystemClock};
 use crate::mask::Masker;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 const MAX_REDIRECTS: usize = 10;
+/// In a row, with no other call to the origin getting through.
 const MAX_WAITS: usize = 3;
+/// While others do get through, this one is only unlucky.
+const MAX_WAITS_IN_A_CROWD: usize = 30;
 
 type Listener = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// Delivers requests. Clones share their sockets.
 #[derive(Clone)]
-pub(crate) struct Courier {
+pub(crate) struct Wire {
     pub(crate) transport: Transport,
     pub(crate) clock: Arc<dyn Clock>,
     pub(crate) masker: Masker,
     pub(crate) on_wait: Option<Listener>,
     pub(crate) on_warning: Option<Listener>,
-    pub(crate) has_sent: Arc<AtomicBool>,
+    pub(crate) on_transfer: Option<Watcher>,
+    has_sent: Arc<AtomicBool>,
+    pacer: Arc<Pacer>,
 }
 
 /// A request that was sent, and the server's answer.
@@ -53,7 +60,7 @@ impl Rejected {
     }
 }
 
-impl Default for Courier {
+impl Default for Wire {
     fn default() -> Self {
         Self {
             transport: Transport::default(),
@@ -61,12 +68,23 @@ impl Default for Courier {
             masker: Masker::default(),
             on_wait: None,
             on_warning: None,
+            on_transfer: None,
             has_sent: Arc::default(),
+            pacer: Arc::default(),
         }
     }
 }
 
-impl Courier {
+impl Wire {
+    /// One that has sent nothing, and knows of no rate limit.
+    pub(crate) fn afresh(&self) -> Self {
+        Self { has_sent: Arc::default(), pacer: Arc::default(), ..self.clone() }
+    }
+
+    pub(crate) fn has_sent(&self) -> bool {
+        self.has_sent.load(Ordering::Relaxed)
+    }
+
     /// Delivers `request` with a bearer token, and after a 401 once more with another.
     /// `token_other_than` is given the one that was rejected.
     pub(crate) async fn deliver_with_token<F: Future<Output = Result<SecretString, Problem>>>(
@@ -138,45 +156,75 @@ impl Courier {
 
     /// Waits, and says why.
     pub(crate) async fn wait(&self, duration: Duration, why: &str) {
+        self.announce(why);
+        self.clock.sleep(duration).await;
+    }
+
+    fn announce(&self, why: &str) {
         if let Some(tell) = &self.on_wait {
             tell(why);
         }
-        self.clock.sleep(duration).await;
     }
 
     /// The first response that is not a request to wait and try again.
     async fn outwait(&self, request: &Request, terms: Terms) -> Result<Response, Failure> {
         let limit = terms.timeout.unwrap_or_default().max(DEFAULT_TIMEOUT);
-        let mut waits = 0;
+        // A grant cannot afford to queue: a code expires, and a connection's lock is held.
+        let lane = (terms.redirects != Redirects::Never).then(|| self.pacer.lane(&request.url));
+        let served = || lane.as_deref().map_or(0, Lane::served);
+        let server = request.url.authority();
+        let (mut waits, mut waits_in_a_row, mut served_before) = (0, 0, served());
         loop {
+            let tell = |wait: Duration| {
+                self.announce(&format!(
+                    "the rate limit of {server} is used up; waiting {} s for its reset",
+                    wait.as_secs()
+                ))
+            };
+            let permit = match &lane {
+                Some(lane) => Some(lane.admit(&*self.clock, tell).await),
+                None => None,
+            };
             let response = self.round_trip(request, limit).await?;
             response.teach(&self.masker);
+            if let Some(permit) = permit {
+                permit.settle(&response, self.clock.now());
+            }
 
             // A 429 took no effect. A 503 may have, so only a harmless request is repeated.
             let is_harmless = terms.is_repeatable || request.only_reads();
             let may_repeat = response.status == 429 || (response.status == 503 && is_harmless);
-            match response.retry_after {
-                Some(wait) if may_repeat && waits < MAX_WAITS && wait <= LONGEST_RETRY_AFTER => {
-                    let (server, status) = (request.url.authority(), response.status_line());
-                    self.wait(
-                        wait,
-                        &format!(
-                            "{server} answered {status}; waiting {} s, as it asks",
-                            wait.as_secs()
-                        ),
-                    )
-                    .await;
-                    waits += 1;
-                }
-                _ => return Ok(response),
+            let Some(wait) =
+                may_repeat.then(|| pace::asked_wait(&response, self.clock.now())).flatten()
+            else {
+                return Ok(response);
+            };
+            if std::mem::replace(&mut served_before, served()) < served() && response.status == 429
+            {
+                waits_in_a_row = 0;
             }
+            if waits_in_a_row == MAX_WAITS || waits == MAX_WAITS_IN_A_CROWD {
+                return Ok(response);
+            }
+
+            self.wait(
+                wait,
+                &format!(
+                    "{server} answered {}; waiting {} s, as it asks",
+                    response.status_line(),
+                    wait.as_secs()
+                ),
+            )
+            .await;
+            (waits, waits_in_a_row) = (waits + 1, waits_in_a_row + 1);
         }
     }
 
     async fn round_trip(&self, request: &Request, limit: Duration) -> Result<Response, Failure> {
         self.has_sent.store(true, Ordering::Relaxed);
         let standstill = self.clock.hold();
-        let response = self.transport.send(request, limit, &*self.clock).await?;
+        let response =
+            self.transport.send(request, limit, &*self.clock, self.on_transfer.as_ref()).await?;
         drop(standstill);
 
         if let Some(lateness) = self.clock.lateness(&response) {

@@ -1,3 +1,5 @@
+use std::error::Error;
+
 use httptask_data::Problem;
 
 /// Why a request got no response to judge.
@@ -26,4 +28,10 @@ impl From<Failure> for Problem {
     fn from(failure: Failure) -> Self {
         failure.problem
     }
+}
+
+/// An error and all that led to it.
+pub(crate) fn causes(error: &(dyn Error + 'static)) -> String {
+    let chain = std::iter::successors(Some(error), |error| (*error).source());
+    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }

@@ -3,6 +3,8 @@ use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Map, Value, json};
 use url::{Url, form_urlencoded};
 
+use super::payload::{Payload, Segment};
+use super::transfer::Sink;
 use crate::mask::Masker;
 
 /// A request, exactly as it is sent.
@@ -11,7 +13,14 @@ pub struct Request {
     pub(crate) method: String,
     pub(crate) url: Url,
     pub(crate) headers: Headers,
-    pub(crate) body: Option<Vec<u8>>,
+    pub(crate) body: Option<Body>,
+    pub(crate) sink: Option<Sink>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Body {
+    Bytes(Vec<u8>),
+    Streamed(Payload),
 }
 
 /// Names are in lower case, and may repeat.
@@ -34,7 +43,23 @@ impl Request {
             // Some servers answer 411 without it.
             headers.set_default("content-length", "0");
         }
-        Self { method: method.to_owned(), url, headers, body }
+        Self { method: method.to_owned(), url, headers, body: body.map(Body::Bytes), sink: None }
+    }
+
+    /// Changes one of the [`DEFAULT_HEADERS`], unless the task has.
+    pub(crate) fn prefer(&mut self, name: &str, preferred: &str) {
+        for (other, value) in &mut self.headers.0 {
+            if other == name && DEFAULT_HEADERS.contains(&(name, value)) {
+                preferred.clone_into(value);
+            }
+        }
+    }
+
+    /// The same request with `payload` for its body.
+    pub(crate) fn carrying(mut self, payload: Payload) -> Self {
+        self.headers.remove("content-length");
+        self.headers.set_default("content-length", &payload.len().to_string());
+        Self { body: Some(Body::Streamed(payload)), ..self }
     }
 
     /// In upper case.
@@ -52,9 +77,15 @@ impl Request {
         self.headers.iter()
     }
 
-    /// The body's bytes.
+    /// The body's bytes. An upload of a file or a form has none in memory.
     pub fn body(&self) -> Option<&[u8]> {
-        self.body.as_deref()
+        match self.body.as_ref()? {
+            Body::Bytes(bytes) => Some(bytes),
+            Body::Streamed(Payload(segments)) if let [Segment::Data(bytes)] = &segments[..] => {
+                Some(bytes)
+            }
+            Body::Streamed(_) => None,
+        }
     }
 
     /// `{method, uri, headers, body}`. A JSON body is parsed, and any other is text.
@@ -63,7 +94,11 @@ impl Request {
     }
 
     pub(crate) fn content(&self) -> Value {
-        let Some(body) = &self.body else { return Value::Null };
+        let body = match &self.body {
+            None => return Value::Null,
+            Some(Body::Streamed(payload)) => return payload.describe().into(),
+            Some(Body::Bytes(bytes)) => bytes,
+        };
         let json = self
             .headers
             .get("content-type")
@@ -82,13 +117,20 @@ impl Request {
         matches!(self.method(), "GET" | "HEAD" | "OPTIONS" | "TRACE")
     }
 
-    /// The value of a parameter in its query, or in its body as a form or as JSON.
-    pub(crate) fn parameter(&self, name: &str) -> Option<String> {
+    /// The values of a parameter: in its body as JSON or a form, and then in its query.
+    pub(crate) fn parameters(&self, name: &str) -> Vec<String> {
         let content = self.content();
-        let forms = self.url.query().into_iter().chain(content.as_str());
-        let mut pairs = forms.flat_map(|form| form_urlencoded::parse(form.as_bytes()));
-        let in_a_form = pairs.find(|(other, _)| other == name).map(|(_, value)| value.into_owned());
-        in_a_form.or_else(|| content.get(name).filter(|value| !value.is_null()).map(plain))
+        let forms = content.as_str().into_iter().chain(self.url.query());
+        let pairs = forms.flat_map(|form| form_urlencoded::parse(form.as_bytes()));
+        let in_forms =
+            pairs.filter(|(other, _)| other == name).map(|(_, value)| value.into_owned());
+        content
+            .get(name)
+            .filter(|value| !value.is_null())
+            .map(plain)
+            .into_iter()
+            .chain(in_forms)
+            .collect()
     }
 
     /// The same request with a bearer token (RFC 6750, section 2.1).

@@ -1,7 +1,6 @@
-//! One request over the network: where it goes, TLS, proxies, and the size of the answer.
+//! Where a request goes, and by which client: mapped hosts, proxies and TLS.
 
 use std::error::Error;
-use std::io::Read;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -9,17 +8,18 @@ use httptask_data::{Problem, ProblemKind};
 use reqwest::Method;
 use url::{Host, Position, Url};
 
-use super::failure::{Cause, Failure};
-use super::request::{Headers, Request};
+use super::failure::{Failure, causes};
+use super::request::Request;
 use super::response::Response;
-use super::{compression, tls};
+use super::tls;
+use super::transfer::Watcher;
+use super::trip::Trip;
 use crate::clock::Clock;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// Servers close a kept connection after as little as a few seconds, and a request that meets the
 /// close is lost without anyone knowing whether it took effect.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(2);
-const MAX_RESPONSE_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Default)]
 pub(crate) struct Transport {
@@ -51,7 +51,7 @@ impl Transport {
         };
         let name = pattern.strip_prefix("*.").unwrap_or(pattern);
         if name.is_empty() || name.contains(['/', '*', '@', ' ']) {
-            return Err(invalid("write a host, such as acme.zendesk.com or *.zendesk.com"));
+            return Err(invalid("write a host, such as api.example.com or *.example.com"));
         }
         let is_origin = |url: &Url| {
             matches!(url.scheme(), "http" | "https")
@@ -121,6 +121,7 @@ impl Transport {
         request: &Request,
         limit: Duration,
         clock: &dyn Clock,
+        watcher: Option<&Watcher>,
     ) -> Result<Response, Failure> {
         let route = self.route(&request.url);
         let host = request.url.host_str().unwrap_or_default();
@@ -134,56 +135,22 @@ impl Transport {
             ))
             .into());
         }
-        let Request { method, url, headers, body } = self.address(request);
+        let Request { method, url, headers, body, sink } = self.address(request);
         let client = self.pool.client(route.is_some() && is_loopback(&url))?;
         let method = Method::from_bytes(method.as_bytes())
             .map_err(|error| Problem::new(ProblemKind::Configuration, error.to_string()))?;
-        let mut builder = client.request(method, url).timeout(limit);
+        let mut builder = client.request(method, url);
         for (name, value) in headers.0 {
             // As bytes, because as text only ASCII would be taken.
             builder = builder.header(name, value.into_bytes());
         }
-        if let Some(body) = body {
-            builder = builder.body(body);
-        }
 
-        let server = || match route {
+        let server = match route {
             Some(route) => format!("{host} (mapped to {})", route.origin.authority()),
             None => host.to_owned(),
         };
-        let failed = |error| explain(error, &server(), limit, &self.pool.tls);
-        let mut response = builder.send().await.map_err(failed)?;
-        let status = response.status().as_u16();
-        let headers = response.headers().iter().map(|(name, value)| {
-            (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned())
-        });
-        let mut headers = Headers(headers.collect());
-
-        // A broken error page must not hide its status.
-        let is_error_page = status >= 400;
-        let mut body = Vec::new();
-        while body.len() <= MAX_RESPONSE_BYTES {
-            match response.chunk().await {
-                Ok(Some(chunk)) => body.extend_from_slice(&chunk),
-                Err(error) if !is_error_page => return Err(failed(error)),
-                Ok(None) | Err(_) => break,
-            }
-        }
-        if body.len() <= MAX_RESPONSE_BYTES
-            && let Err(error) = decompress(&mut headers, &mut body)
-            && !is_error_page
-        {
-            return Err(cut_short(&server(), &format!("its compressed body is damaged: {error}")));
-        }
-        if body.len() > MAX_RESPONSE_BYTES {
-            let detail = format!(
-                "{host} answered {status} with more than {} MiB after decompression",
-                MAX_RESPONSE_BYTES >> 20
-            );
-            return Err(Problem::new(ProblemKind::Communication, "The response is too large")
-                .with_detail(detail)
-                .into());
-        }
+        let trip = Trip { server, limit, tls: &self.pool.tls, watcher };
+        let (status, headers, body) = trip.make(builder, body, sink).await?;
         Ok(Response::new(status, headers, body, clock.now()))
     }
 }
@@ -213,22 +180,6 @@ impl Pool {
     }
 }
 
-/// Undoes the codings that it can, up to one byte past the limit, and drops their headers.
-fn decompress(headers: &mut Headers, body: &mut Vec<u8>) -> std::io::Result<()> {
-    let codings = compression::codings(headers).unwrap_or_default();
-    if codings.is_empty() {
-        return Ok(());
-    }
-    let mut plain = Vec::new();
-    compression::decoder(&codings, &body[..])?
-        .take(MAX_RESPONSE_BYTES as u64 + 1)
-        .read_to_end(&mut plain)?;
-    *body = plain;
-    headers.remove("content-encoding");
-    headers.remove("content-length");
-    Ok(())
-}
-
 fn at_origin(url: &Url, origin: &Url) -> Url {
     let mut moved = origin.clone();
     moved.set_path(url.path());
@@ -242,43 +193,4 @@ fn is_loopback(url: &Url) -> bool {
         Some(Host::Ipv6(address)) => address.is_loopback(),
         host => host == Some(Host::Domain("localhost")),
     }
-}
-
-fn explain(error: reqwest::Error, host: &str, limit: Duration, tls: &tls::Settings) -> Failure {
-    // The URL may hold a secret.
-    let error = error.without_url();
-    let said = error.source().map_or_else(|| error.to_string(), causes);
-    if error.is_builder() {
-        return Problem::new(ProblemKind::Configuration, "The request cannot be sent")
-            .with_detail(said)
-            .into();
-    }
-
-    let tls_error = tls::cause(&error);
-    if error.is_connect() || tls_error.is_some_and(tls::is_refusal) {
-        let mut problem = Problem::new(ProblemKind::Communication, "Could not connect")
-            .with_detail(format!("{host}: {said}"));
-        problem.hints.extend(tls_error.and_then(|error| tls.hint(error)).map(str::to_owned));
-        return Failure { problem, cause: Cause::NotConnected };
-    }
-
-    if !error.is_timeout() {
-        return cut_short(host, &said);
-    }
-    let problem = Problem::new(ProblemKind::Timeout, "The request timed out")
-        .with_detail(format!("{host} did not answer within {limit:?}"))
-        .with_hint("A `timeout` on the task allows it longer.");
-    Failure { problem, cause: Cause::Unanswered }
-}
-
-fn cut_short(host: &str, cause: &str) -> Failure {
-    let problem = Problem::new(ProblemKind::Communication, "No complete response arrived")
-        .with_detail(format!("{host}: {cause}"));
-    Failure { problem, cause: Cause::Unanswered }
-}
-
-/// An error and all that led to it.
-pub(crate) fn causes(error: &(dyn Error + 'static)) -> String {
-    let chain = std::iter::successors(Some(error), |error| (*error).source());
-    chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }

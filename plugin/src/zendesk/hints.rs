@@ -5,6 +5,10 @@ use super::{api, repeat};
 use crate::wire::request::Request;
 use crate::wire::response::Response;
 
+pub(crate) const TOKEN_REDIRECTED: &str =
+    "A token request never follows a redirect, because it holds secrets. Check the subdomain.";
+pub(crate) const NO_TOKEN: &str =
+    "Check the subdomain, and whether a proxy answered in Zendesk's place.";
 /// For a search with more hits than can be reached.
 pub(super) const SEARCH_CAP: &str = "Zendesk's search gives only the first 1,000 hits. `search/export` gives them all; or set `limit` to 1000 or less, or narrow the query.";
 
@@ -12,7 +16,7 @@ pub(crate) fn for_refusal(request: &Request, response: &Response) -> Vec<String>
     let error = response.content["error"].as_str().unwrap_or_default();
     let mut hints = Vec::new();
     if error == "invalid_scope"
-        && let Some(scope) = request.parameter("scope")
+        && let Some(scope) = request.parameters("scope").first()
     {
         hints.push(format!("The scope that was asked for is `{scope}`."));
     }
@@ -39,16 +43,12 @@ pub(crate) fn doubt(request: &Request, response: &Response) -> Option<String> {
 
 fn likely_causes(request: &Request, response: &Response, error: &str) -> &'static [&'static str] {
     let content = &response.content;
-    let has_numeric_id = request.parameter("client_id").is_some_and(|id| id.parse::<u64>().is_ok());
+    let has_numeric_id = request.parameters("client_id").iter().any(|id| id.parse::<u64>().is_ok());
     match (response.status, error) {
-        (_, "invalid_grant")
-            if GrantType::presented_by(request) == Some(GrantType::RefreshToken) =>
-        {
-            &[
-                "A refresh token works once. If it was already used, here or by another job, only the newer token works.",
-                "It also ends when it expires (by default after 30 days) or its access token is revoked. Then authorize again.",
-            ]
-        }
+        (_, "invalid_grant") if GrantType::RefreshToken.is_presented_by(request) => &[
+            "A refresh token works once. If it was already used, here or by another job, only the newer token works.",
+            "It also ends when it expires (by default after 30 days) or its access token is revoked. Then authorize again.",
+        ],
         (_, "invalid_grant") => &[
             "A code is valid for 120 seconds and works once. Get a new one if it is older, or was already used.",
             "`redirect_uri` must be exactly the redirect URI used to authorize, and `code_verifier` must belong to that challenge.",

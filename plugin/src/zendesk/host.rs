@@ -1,6 +1,6 @@
 use std::fmt;
 
-use httptask_data::{Node, Problem, ProblemKind};
+use httptask_data::Node;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
@@ -38,22 +38,16 @@ impl Subdomain {
         })
     }
 
-    /// Fails unless `url` is on this account, to which the connection `name` belongs.
-    pub(crate) fn admit(&self, name: &str, url: &Url) -> Result<(), Problem> {
-        let (home, other) = (self.url("/").origin(), url.origin());
-        if home == other {
-            return Ok(());
-        }
-        let detail = format!(
-            "its token goes to {} only, not to {}",
-            home.ascii_serialization(),
-            other.ascii_serialization()
-        );
-        Err(Problem::new(
-            ProblemKind::Configuration,
-            format!("The connection `{name}` is for another host"),
-        )
-        .with_detail(detail))
+    pub(crate) fn read_all(node: &Node<'_>) -> Vec<Self> {
+        node.one_or_many().iter().filter_map(Self::read).collect()
+    }
+
+    /// The one that `url` is on, if a token may travel there.
+    pub(crate) fn of(url: &Url) -> Option<Self> {
+        let label = url.host_str()?.strip_suffix(DOMAIN)?;
+        Self::parse(label).filter(|subdomain| {
+            subdomain.0 == label && url.scheme() == "https" && url.port().is_none()
+        })
     }
 
     pub(crate) fn url(&self, path: &str) -> Url {

@@ -95,11 +95,42 @@ impl Style {
         }
     }
 
+    /// Where a later run goes on from `page`.
+    pub(crate) fn cursor(self, page: &Value) -> Option<&Value> {
+        match self {
+            Self::Forward => CURSORS.iter().find_map(|(place, _)| {
+                page.pointer(place).filter(|cursor| cursor.is_string() && *cursor != "")
+            }),
+            Self::ByTime => page.get("end_time").filter(|time| time.is_number()),
+            Self::Backward => None,
+        }
+    }
+
     /// Whether a page of `length` items that links to itself is the last. If it is full, or says
     /// that there is more, the export is stuck on one second.
     pub(crate) fn may_end_on_itself(self, page: &Value, length: usize) -> bool {
         self == Self::ByTime && has_more(page).is_none() && length < A_THOUSAND
     }
+}
+
+/// The cursor that the first request has, in the form that its pages would give it.
+pub(crate) fn given_cursor(url: &Url) -> Option<Value> {
+    let parameter = |wanted: &str| {
+        url.query_pairs()
+            .find(|(name, value)| name == wanted && !value.is_empty())
+            .map(|(_, value)| value)
+    };
+    let cursor = CURSORS.iter().find_map(|(_, name)| parameter(name));
+    // An export by cursor starts with a time too, but would not take that as its cursor.
+    let is_by_time = api::route(url).is_none_or(|route| !route.ends_with("/cursor"));
+    cursor.map(Value::from).or_else(|| {
+        Some(parameter("start_time").filter(|_| is_by_time)?.parse::<u64>().ok()?.into())
+    })
+}
+
+/// Whether `page` is of an export, whose cursor a job saves.
+pub(crate) fn is_export(page: &Value) -> bool {
+    page.get("end_of_stream").or(page.get("end_time")).is_some()
 }
 
 fn has_more(page: &Value) -> Option<bool> {

@@ -1,5 +1,6 @@
 //! The token endpoint: its grants, its request and its answer.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use secrecy::SecretString;
@@ -12,6 +13,10 @@ use crate::wire::response::Response;
 pub(crate) const PATH: &str = "/oauth/tokens";
 /// Where a token is revoked with itself.
 pub(crate) const CURRENT_PATH: &str = "/api/v2/oauth/tokens/current";
+
+/// The lifetimes that Zendesk allows, in seconds.
+pub(crate) const ACCESS_LIFETIME: RangeInclusive<u64> = 300..=172_800;
+pub(crate) const REFRESH_LIFETIME: RangeInclusive<u64> = 604_800..=7_776_000;
 
 /// How a Zendesk token is obtained.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,12 +46,10 @@ impl GrantType {
         Self::ALL.into_iter().find(|grant| grant.name().eq_ignore_ascii_case(name.trim()))
     }
 
-    /// The grant that `request` presents at the token endpoint: in JSON, a form or its query.
-    pub(crate) fn presented_by(request: &Request) -> Option<Self> {
-        if !request.url.path().trim_end_matches(".json").ends_with(PATH) {
-            return None;
-        }
-        Self::named(&request.parameter("grant_type")?)
+    /// Whether `request` names this grant at the token endpoint, in any place that Zendesk reads.
+    pub(crate) fn is_presented_by(self, request: &Request) -> bool {
+        request.url.path().trim_end_matches(".json").ends_with(PATH)
+            && request.parameters("grant_type").iter().any(|name| name == self.name())
     }
 }
 

@@ -91,7 +91,11 @@ impl Console {
             Error::Problem { problem, source, .. } if !problem.findings.is_empty() => {
                 let errors: Vec<_> =
                     problem.findings.iter().filter(|finding| finding.is_error()).cloned().collect();
-                of_findings(source.as_deref(), &errors)
+                let mut messages = of_findings(source.as_deref(), &errors);
+                if let Some(last) = messages.last_mut() {
+                    last.footers.extend(problem.hints.iter().map(|hint| ("hint", hint.clone())));
+                }
+                messages
             }
             Error::Problem { problem, source, .. } => {
                 vec![self.of_problem(problem, source.as_deref())]

@@ -2,7 +2,7 @@
 
 mod diagnostic;
 
-use std::io::{ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -77,13 +77,16 @@ impl Console {
         self.out_verbatim(&format!("{:#}", self.clean_value(value)));
     }
 
-    /// Prints a workflow's output, and says so if that is not all of it.
-    pub fn out_result(&self, output: &Value) {
-        let shown = self.clean_value(output);
-        self.out_verbatim(&format!("{shown:#}"));
-        if shown != *output {
-            self.note("secrets in the output are masked; --reveal prints them");
-        }
+    /// Lets `write` print bytes that are meant for a program, and says whether all of them were taken.
+    pub(crate) fn out_with(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+    ) -> bool {
+        let mut stdout = BufWriter::new(std::io::stdout().lock());
+        let written = write(&mut stdout).and_then(|()| stdout.flush());
+        let is_whole = written.is_ok();
+        self.check(written);
+        is_whole
     }
 
     /// Prints text that is clean already, on stderr.

@@ -6,7 +6,7 @@ use httptask_interpreter::{
 };
 use serde_json::{Map, Value, json};
 
-use super::cloneable;
+use super::{cloneable, copyable};
 
 /// Has only what a host must have.
 struct Least;
@@ -157,3 +157,4 @@ async fn a_workflow_is_read_and_run_on_a_host() {
 }
 
 const _: [fn(); 3] = [cloneable::<Call>, cloneable::<Event<'static>>, cloneable::<Workflow>];
+const _: fn() = copyable::<Event<'static>>;

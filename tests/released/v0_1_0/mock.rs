@@ -11,7 +11,7 @@ use zendesk_mock::{
     Tokens, ZendeskMock,
 };
 
-use super::{cloneable, sendable, shareable};
+use super::{cloneable, comparable, copyable, sendable, shareable};
 
 async fn list_tickets(origin: &str, token: &str) -> Response {
     let endpoint = json!({ "uri": "https://acme.zendesk.com/api/v2/tickets", "authentication": { "bearer": { "token": token } } });
@@ -121,4 +121,11 @@ const _: [fn(); 8] = [
     cloneable::<Tokens>,
     shareable::<Error>,
     shareable::<ZendeskMock>,
+];
+const _: [fn(); 5] = [
+    copyable::<Consent>,
+    comparable::<Authorization>,
+    comparable::<Consent>,
+    comparable::<JournalEntry>,
+    comparable::<Tokens>,
 ];

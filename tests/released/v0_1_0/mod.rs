@@ -10,6 +10,12 @@ fn shareable<T: Debug + Send + Sync + Unpin + 'static>() {}
 
 fn cloneable<T: Clone + Debug + Send + Sync + Unpin + 'static>() {}
 
+fn copyable<T: Copy>() {}
+
+fn comparable<T: Eq>() {}
+
+fn hashable<T: std::hash::Hash>() {}
+
 fn sendable<F: Future + Send>(future: F) -> F {
     future
 }

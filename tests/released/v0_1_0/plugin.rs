@@ -9,7 +9,7 @@ use httptask_plugin::{
 use serde_json::{Map, Value, json};
 use zendesk_mock::{Authorization, ZendeskMock};
 
-use super::{cloneable, sendable};
+use super::{cloneable, comparable, copyable, hashable, sendable};
 
 const KEY: &str = "MDEyMzQ1Njc4OWFiY2RlZjAxMjM0NTY3ODlhYmNkZWY=";
 
@@ -193,4 +193,13 @@ const _: [fn(); 15] = [
     cloneable::<Response>,
     cloneable::<Store>,
     cloneable::<Task>,
+];
+const _: [fn(); 7] = [
+    copyable::<Connections<'static>>,
+    copyable::<ProblemKind>,
+    copyable::<Severity>,
+    comparable::<Finding>,
+    comparable::<ProblemKind>,
+    comparable::<Severity>,
+    hashable::<Severity>,
 ];

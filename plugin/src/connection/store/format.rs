@@ -8,15 +8,17 @@ use crate::connection::{Key, Record};
 
 /// Raise it for any change that an older release would misread or drop, and keep reading the old
 /// form: tests/stored holds a sample of each.
-const FORMAT_VERSION: u64 = 1;
+const NEWEST_VERSION: u64 = 2;
 
 pub(super) fn encode(record: &Record, name: &str, key: Option<&Key>) -> String {
+    // Version 2 adds `brands`. A record without any stays readable by a release that knows only 1.
+    let version = if record.brands.is_empty() { 1 } else { NEWEST_VERSION };
     let record = json!(record);
     let envelope = match key {
-        None => json!({ "version": FORMAT_VERSION, "connection": record }),
+        None => json!({ "version": version, "connection": record }),
         Some(key) => {
             let sealed = key.seal(record.to_string().as_bytes(), &purpose(name));
-            json!({ "version": FORMAT_VERSION, "key_id": key.id(), "sealed": BASE64_STANDARD.encode(sealed) })
+            json!({ "version": version, "key_id": key.id(), "sealed": BASE64_STANDARD.encode(sealed) })
         }
     };
     format!("{envelope:#}\n")
@@ -39,8 +41,8 @@ pub(super) fn decode(
     let envelope: Value = serde_json::from_str(text)
         .map_err(|error| damaged(&format!("no valid JSON at line {}", error.line())))?;
     match envelope["version"].as_u64() {
-        Some(FORMAT_VERSION) => {}
-        Some(newer) if newer > FORMAT_VERSION => {
+        Some(1..=NEWEST_VERSION) => {}
+        Some(newer) if newer > NEWEST_VERSION => {
             return Err((
                 format!("it has format version {newer}, which is newer than this httptask knows"),
                 "Upgrade httptask.".to_owned(),

@@ -20,8 +20,8 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use url::Url;
 
 use super::{Backend, Held, Outcome};
+use crate::wire::failure::causes;
 use crate::wire::tls;
-use crate::wire::transport::causes;
 
 const SCHEMA_VERSION: i32 = 1;
 const CREATE: &str = "

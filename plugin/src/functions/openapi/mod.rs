@@ -106,8 +106,9 @@ async fn prepare(source: Source, task: &Task, sender: &Sender) -> Result<Prepare
     let (Translation { task: http_task, query }, mut warnings) = findings.conclude(translation)?;
 
     let fields = findings.root(&http_task.arguments).fields();
-    let read =
-        fields.and_then(|mut fields| http::read_request(&mut fields, Context::of(&http_task)));
+    let read = fields.and_then(|mut fields| {
+        http::read_request(&mut fields, Context::of(&http_task, &sender.folder))
+    });
     let ((mut order, output), more) = findings.conclude(read).map_err(at_parameters)?;
     query::append(&mut order.request.url, &query);
     warnings.extend(at_parameters(more));
@@ -126,7 +127,7 @@ impl Source {
     /// The description, which a run loads once.
     async fn document(&self, sender: &Sender) -> Result<Arc<Document>, Problem> {
         let name = match self {
-            Self::File(path) => sender.run.folder.join(path).display().to_string(),
+            Self::File(path) => sender.run.home.join(path).display().to_string(),
             Self::Remote(order) => order.request.uri().to_owned(),
         };
         let slot = sender.run.documents.lock().await.entry(name.clone()).or_default().clone();
@@ -135,7 +136,7 @@ impl Source {
 
     async fn load(&self, name: &str, sender: &Sender) -> Result<Arc<Document>, Problem> {
         let text = match self {
-            Self::File(path) => text::read_file(&sender.run.folder.join(path)),
+            Self::File(path) => text::read_file(&sender.run.home.join(path)),
             Self::Remote(order) => {
                 let response = sender.send(order).await?.response;
                 verdict::status(&order.request, order.terms, &response)?;

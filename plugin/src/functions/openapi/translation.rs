@@ -49,7 +49,7 @@ impl Translation {
                 "add `servers` to it, or use `call: http`",
             );
         };
-        check_names(operation, &server, &given)?;
+        check_names(operation, &server, &given, task)?;
 
         let zendesk = Url::parse(&server.replace(['{', '}'], "")).ok().filter(host::is_zendesk);
         let mut draft = Draft {
@@ -223,7 +223,12 @@ fn encode_body(body: &Body<'_>, node: &Node<'_>) -> Option<Value> {
 }
 
 /// Reports the names that the operation does not take, and those that it needs and lacks.
-fn check_names(operation: &Operation<'_>, server: &str, given: &Node<'_>) -> Option<()> {
+fn check_names(
+    operation: &Operation<'_>,
+    server: &str,
+    given: &Node<'_>,
+    task: &Task,
+) -> Option<()> {
     let (id, written_server) = (&operation.id, operation.server());
     let mut known: Vec<_> =
         placeholders(&written_server).chain(placeholders(operation.path)).collect();
@@ -235,7 +240,9 @@ fn check_names(operation: &Operation<'_>, server: &str, given: &Node<'_>) -> Opt
             .mend(suggest::one_of(name, known.iter().copied()));
     }
 
-    let mut required: Vec<_> = placeholders(server).chain(placeholders(operation.path)).collect();
+    let in_server =
+        placeholders(server).filter(|name| *name != "subdomain" || task.subdomain.is_none());
+    let mut required: Vec<_> = in_server.chain(placeholders(operation.path)).collect();
     required.extend(
         operation
             .parameters

@@ -1,13 +1,17 @@
-//! `call: paginate`: all the pages of a list, as one array.
+//! `call: paginate`: all the pages of a list, as one array or in a file.
 
 mod clues;
+mod file;
 mod pages;
+mod sideloads;
 
 use async_trait::async_trait;
 use httptask_data::{Node, Problem};
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use self::file::ListFile;
 use self::pages::Pages;
+use self::sideloads::Sideloads;
 use super::http::{self, Output};
 use super::{Function, Reading};
 use crate::arguments::{Context, schema};
@@ -17,32 +21,79 @@ use crate::wire::response::Response;
 
 pub(super) const FUNCTION: Function = Function { name: "paginate", read, schema };
 
+/// Of a list that is held in memory.
 const MAX_PAGES: usize = 10_000;
 const MAX_TOTAL_BYTES: usize = 512 << 20;
 
 struct Paging {
     items: Option<String>,
     limit: usize,
+    result: Collection,
+}
+
+/// What becomes of the items.
+enum Collection {
+    List,
+    /// `{items, sideloads, cursor}`.
+    Described,
+    File(ListFile),
 }
 
 fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
     let mut fields = arguments.fields()?;
     let items = fields.optional("items").and_then(|node| node.text());
     let limit = fields.optional("limit").and_then(|node| node.number()).unwrap_or(usize::MAX);
-    let (order, output) = http::read_request(&mut fields, context)?;
-    if output != Output::Content {
-        return arguments
-            .get("output")?
-            .refuse("the output of `paginate` is always the list of items", "leave out `output`");
+    // A `to` that is null must not pass for a list that was never meant to be saved.
+    let (to, columns) = (fields.nullable("to"), fields.optional("columns"));
+    let file = to.as_ref().and_then(|to| ListFile::read(to, columns.as_ref(), context));
+    if let (None, Some(columns)) = (&to, &columns) {
+        columns
+            .error("`columns` are those of a CSV file")
+            .at_key()
+            .mend("add `to: NAME.csv`, or pick the fields in `output.as`");
     }
-    Some(Prepared::new(order, Paging { items, limit }).into())
+
+    let (order, output) = http::read_request(&mut fields, context)?;
+    let result = match (output, to) {
+        (Output::Content, None) => Collection::List,
+        (Output::Response, None) => Collection::Described,
+        (Output::Content, Some(_)) => Collection::File(file?),
+        (Output::Raw, None) => {
+            return arguments.get("output")?.refuse(
+                "pages cannot be joined as raw bytes",
+                "leave out `output`, or write `response`",
+            );
+        }
+        (_, Some(_)) => {
+            return arguments.get("output")?.refuse(
+                "with `to`, the output is always `{file, count, cursor}`",
+                "leave out `output`",
+            );
+        }
+    };
+    Some(Prepared::new(order, Paging { items, limit, result }).into())
 }
 
 fn schema() -> Value {
     http::request_keys()
         .optional("items", schema::text(), "The key of the list in each page, such as `tickets`.")
         .optional("limit", schema::count(), "The most items to return.")
-        .titled("Paginate", "Every page of a list, as one array.")
+        .optional(
+            "output",
+            schema::one_of(&["content", "response"]),
+            "`response` gives `{items, sideloads, cursor}`. By default, the items.",
+        )
+        .optional(
+            "to",
+            schema::text(),
+            "Writes the items to this file, which ends in .ndjson, .jsonl, .json or .csv.",
+        )
+        .optional(
+            "columns",
+            schema::list(),
+            "The columns of a CSV file, as paths such as `via.channel`. By default, every field.",
+        )
+        .titled("Paginate", "Every page of a list, as one array or in a file.")
 }
 
 #[async_trait]
@@ -53,22 +104,48 @@ impl Purpose for Paging {
 
     async fn perform(&self, first: &Order, sender: &Sender) -> Result<Value, Problem> {
         let mut pages = Pages::new(first, sender, self.items.as_deref(), self.limit);
-        let (mut items, mut bytes) = (Vec::new(), 0);
-        while let Some(mut page) = pages.next().await? {
-            bytes += page.response.body.len();
-            if !pages.is_done() && (pages.count() >= MAX_PAGES || bytes > MAX_TOTAL_BYTES) {
-                let detail = format!(
-                    "the list is longer than {MAX_PAGES} pages or {} MiB",
-                    MAX_TOTAL_BYTES >> 20
-                );
-                return Err(page
-                    .response
-                    .problem("Paging was stopped")
-                    .with_detail(detail)
-                    .with_hint("Set `limit`, ask for larger pages, or narrow the query."));
+        match &self.result {
+            Collection::List => Ok(collect(&mut pages, None).await?.into()),
+            Collection::Described => {
+                let mut sideloads = Sideloads::default();
+                let items = collect(&mut pages, Some(&mut sideloads)).await?;
+                // `json!` would copy them.
+                let members: [(_, Value); 3] = [
+                    ("items", items.into()),
+                    ("sideloads", sideloads.into()),
+                    ("cursor", pages.cursor()),
+                ];
+                Ok(members.into_iter().collect::<Value>())
             }
-            items.append(&mut page.take_items());
+            Collection::File(file) => {
+                let count = file.write(&mut pages, sender).await?;
+                Ok(json!({ "file": file.name(), "count": count, "cursor": pages.cursor() }))
+            }
         }
-        Ok(items.into())
     }
+}
+
+async fn collect(
+    pages: &mut Pages<'_>,
+    mut sideloads: Option<&mut Sideloads>,
+) -> Result<Vec<Value>, Problem> {
+    let (mut items, mut bytes) = (Vec::new(), 0);
+    while let Some(mut page) = pages.next().await? {
+        bytes += page.response.body.len();
+        if !pages.is_done() && (pages.count() >= MAX_PAGES || bytes > MAX_TOTAL_BYTES) {
+            let detail = format!(
+                "the list is longer than {MAX_PAGES} pages or {} MiB",
+                MAX_TOTAL_BYTES >> 20
+            );
+            return Err(page.response.problem("Paging was stopped").with_detail(detail).with_hint(
+                "`to` writes a list of any length to a file. Or set `limit`, or narrow the query.",
+            ));
+        }
+
+        items.append(&mut page.take_items());
+        if let Some(sideloads) = &mut sideloads {
+            sideloads.add(page.take_other_lists());
+        }
+    }
+    Ok(items)
 }

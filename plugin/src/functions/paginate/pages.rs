@@ -6,6 +6,7 @@ use std::time::Duration;
 use httptask_data::openapi::entries;
 use httptask_data::{Problem, pointer, suggest};
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 use url::Url;
 
 use super::clues;
@@ -24,6 +25,9 @@ const PAUSES: [Duration; 4] = [
     Duration::from_secs(4),
 ];
 
+/// So many empty pages in a row are a list without end.
+const MAX_IDLE_PAGES: usize = 10_000;
+
 pub(super) struct Pages<'a> {
     sender: &'a Sender,
     first: &'a Url,
@@ -34,7 +38,12 @@ pub(super) struct Pages<'a> {
     limit: usize,
     /// Where the items are, as a pointer, and how the pages go on. The first page decides both.
     shape: Option<(String, Style)>,
-    visited: HashSet<Url>,
+    /// Digests of the URLs, which for a long list would add up.
+    visited: HashSet<[u8; 32]>,
+    /// The latest that is known not to skip an item.
+    cursor: Option<Value>,
+    /// How many pages have gone by since one brought an item.
+    idle_pages: usize,
     received: usize,
     /// The items of the page before, in an export by time.
     overlap: HashSet<Value>,
@@ -64,6 +73,8 @@ impl<'a> Pages<'a> {
             limit,
             shape: None,
             visited: HashSet::new(),
+            cursor: paging::given_cursor(&first.request.url),
+            idle_pages: 0,
             received: 0,
             overlap: HashSet::new(),
         }
@@ -77,9 +88,14 @@ impl<'a> Pages<'a> {
         self.next.is_none()
     }
 
+    /// Where a later run goes on, or null.
+    pub(super) fn cursor(&self) -> Value {
+        self.cursor.clone().unwrap_or_default()
+    }
+
     pub(super) async fn next(&mut self) -> Result<Option<Page>, Problem> {
         let Some(mut order) = self.next.take() else { return Ok(None) };
-        self.visited.insert(order.request.url.clone());
+        self.visited.insert(digest(&order.request.url));
         let response = self.fetch(&order).await?;
         if response.content.is_null() {
             return self.judge_empty(&order, &response).map(|()| None);
@@ -97,6 +113,19 @@ impl<'a> Pages<'a> {
             return Err(response.problem("The page has no such list").with_detail(detail));
         };
         let keeps = self.admit(items, style);
+        // The cursor of a page that `limit` has cut lies past items that were not given.
+        if keeps.len() == items.len() {
+            self.cursor = style.cursor(&response.content).cloned().or(self.cursor.take());
+        } else if self.count() == 1 && paging::is_export(&response.content) {
+            self.sender.wire.warn("`limit` ends within the first page, so the cursor has not moved; set `per_page` to no more than `limit`");
+        }
+        self.idle_pages = if keeps.contains(&true) { 0 } else { self.idle_pages + 1 };
+        if self.idle_pages > MAX_IDLE_PAGES {
+            return Err(stopped(
+                &response,
+                format!("{MAX_IDLE_PAGES} pages in a row brought no item"),
+            ));
+        }
 
         let page = Page { response, place, keeps };
         if self.received < self.limit
@@ -141,7 +170,7 @@ impl<'a> Pages<'a> {
             };
             let title = problem.title.as_deref().unwrap_or_default();
             self.sender
-                .courier
+                .wire
                 .wait(
                     *pause,
                     &format!("page {} failed ({title}); asking again in {pause:?}", self.count()),
@@ -158,7 +187,7 @@ impl<'a> Pages<'a> {
             return Err(stopped(response, detail));
         }
         if response.status != 204 {
-            self.sender.courier.warn(&format!(
+            self.sender.wire.warn(&format!(
                 "the answer to {} has no content, and was taken for an empty list",
                 order.request.summary()
             ));
@@ -228,11 +257,11 @@ impl<'a> Pages<'a> {
             },
         };
 
-        let Some(next) = self.sender.courier.transport.on_same_origin(&next, self.first) else {
+        let Some(next) = self.sender.wire.transport.on_same_origin(&next, self.first) else {
             let origin = next.origin().ascii_serialization();
             return Err(stopped(response, format!("the next page is on another origin, {origin}")));
         };
-        if !self.visited.contains(&next) {
+        if !self.visited.contains(&digest(&next)) {
             return Ok(Some(next));
         }
         let links_to_itself = next == order.request.url;
@@ -283,7 +312,7 @@ impl<'a> Pages<'a> {
             && !started_further_on
             && let Some((name, total)) = clues::of_more_items(&response.content, self.received)
         {
-            self.sender.courier.warn(&format!(
+            self.sender.wire.warn(&format!(
                 "{} gave {} items and no next page, but its `{name}` is {total}",
                 order.request.summary(),
                 self.received
@@ -302,6 +331,17 @@ impl Page {
             .zip(&self.keeps)
             .filter(|(_, is_kept)| **is_kept)
             .map(|(item, _)| item)
+            .collect()
+    }
+
+    /// The page's other lists, by name.
+    pub(super) fn take_other_lists(&mut self) -> Vec<(String, Vec<Value>)> {
+        let members = self.response.content.as_object_mut().into_iter().flatten();
+        let others = members.filter(|(name, _)| pointer::child("", name) != self.place);
+        others
+            .filter_map(|(name, member)| {
+                Some((name.clone(), std::mem::take(member.as_array_mut()?)))
+            })
             .collect()
     }
 }
@@ -336,4 +376,8 @@ fn lost(response: &Response, detail: &str) -> Problem {
 
 fn stopped(response: &Response, detail: String) -> Problem {
     response.problem("Paging was stopped").with_detail(detail)
+}
+
+fn digest(url: &Url) -> [u8; 32] {
+    Sha256::digest(url.as_str()).into()
 }

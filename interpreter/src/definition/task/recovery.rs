@@ -6,9 +6,9 @@ use httptask_data::Node;
 use schemars::JsonSchema;
 use serde_json::Value;
 
-use super::components::Named;
-use super::task::Siblings;
-use super::{Directive, Duration, Expression, Reader, Tasks, Template, variable_name};
+use super::{Directive, Siblings, Tasks};
+use crate::definition::named::Named;
+use crate::definition::{Duration, Expression, Reader, Template, variable_name};
 
 /// An error, in the form of RFC 9457.
 #[derive(Clone, JsonSchema)]

@@ -1,5 +1,7 @@
 //! Tasks, and the flow between them.
 
+pub(super) mod recovery;
+
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -8,14 +10,12 @@ use httptask_data::{Fields, Node, suggest};
 use schemars::{JsonSchema, SchemaGenerator, json_schema};
 use serde_json::Value;
 
+use self::recovery::{Catch, Raised};
 use super::call::CallKeys;
-use super::components::Named;
 use super::data_flow::{Input, Output};
 use super::duration::Timeout;
-use super::{
-    Callee, Catch, Duration, Expression, HostCall, Raised, Reader, Template, Transform,
-    variable_name,
-};
+use super::named::Named;
+use super::{Callee, Duration, Expression, HostCall, Reader, Template, Transform, variable_name};
 
 /// The keys that say what a task does. `for` comes before `do`, which it also has.
 const KINDS: [&str; 12] =

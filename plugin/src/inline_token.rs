@@ -8,7 +8,7 @@ use httptask_data::Problem;
 use secrecy::SecretString;
 
 use crate::verdict;
-use crate::wire::delivery::{Courier, Rejected};
+use crate::wire::delivery::{Rejected, Wire};
 use crate::wire::request::Request;
 use crate::wire::terms::Redirects;
 use crate::zendesk::repeat;
@@ -32,7 +32,7 @@ impl Cache {
     /// A live token for the policy, other than the one that the server has `rejected`.
     pub(crate) async fn token(
         &self,
-        courier: &Courier,
+        wire: &Wire,
         Policy(request): &Policy,
         rejected: Rejected,
     ) -> Result<SecretString, Problem> {
@@ -40,7 +40,7 @@ impl Cache {
         let slot =
             self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         let mut slot = slot.lock().await;
-        let now = courier.clock.now();
+        let now = wire.clock.now();
         if let Some(cached) = &*slot
             && cached.renew_at.is_none_or(|at| now < at)
             && !rejected.is(&cached.token)
@@ -48,7 +48,7 @@ impl Cache {
             return Ok(cached.token.clone());
         }
 
-        let response = courier.deliver(request, repeat::terms(request, Redirects::Never)).await?;
+        let response = wire.deliver(request, repeat::terms(request, Redirects::Never)).await?;
         verdict::token(request, &response)?;
         let Issued { access_token, expires_in, .. } = Issued::from(&response);
         let renew_at = expires_in.map(|lifetime| now + usable_part(lifetime));

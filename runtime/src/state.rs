@@ -1,0 +1,144 @@
+//! `--state`: `$context`, kept from one run to the next.
+
+use std::fs::{File, TryLockError};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use httptask_data::draft::Draft;
+use httptask_data::{Findings, Node, text, yaml};
+use serde_json::{Value, json};
+
+use crate::console::Console;
+use crate::error::Error;
+use crate::source::Source;
+
+/// Raise it for any change that an older release would misread, and keep reading the old form:
+/// tests/stored holds a sample of each.
+const FORMAT_VERSION: u64 = 1;
+const START_AFRESH: &str =
+    "it was left as it is; restore it, or remove it to start from the beginning";
+
+/// A state file that no other run can open until this is dropped.
+pub struct State {
+    /// What the last run that succeeded has left; at first, an empty map.
+    pub context: Value,
+    path: PathBuf,
+    /// `FILE.lock`, which stays: removing it would let two runs lock two files of one name.
+    _lock: File,
+}
+
+impl State {
+    /// Waits for any other run on `path` to end, and reads what that has left.
+    pub fn open(path: &Path, console: &Console) -> Result<Self, Error> {
+        // Through a link, two names are one file, and the link must outlast a save.
+        let real = path
+            .canonicalize()
+            .or_else(|_| std::path::absolute(path))
+            .unwrap_or_else(|_| path.to_owned());
+        let lock = lock(&real, || {
+            console.note(&format!("waiting for another run that uses {}", path.display()))
+        });
+        let lock = lock.map_err(|cause| {
+            Error::usage(
+                format!("cannot keep the state in {}: {cause}", path.display()),
+                "--state takes a file in a folder that can be written.",
+            )
+        })?;
+
+        let is_first_run =
+            real.symlink_metadata().is_err_and(|cause| cause.kind() == ErrorKind::NotFound);
+        let context = if is_first_run { json!({}) } else { read(path)? };
+        console.masker.learn_from_data(&context);
+        Ok(Self { context, path: real, _lock: lock })
+    }
+
+    /// Replaces the file, whole or not at all. Call it once all that the run has made is safe.
+    pub fn save(self, console: &Console) -> Result<(), Error> {
+        let not_saved = |cause: String| {
+            Error::failure(format!(
+                "the state was not saved in {}, so the next run repeats this one: {cause}",
+                self.path.display()
+            ))
+        };
+        let saved =
+            format!("{:#}\n", json!({ "version": FORMAT_VERSION, "context": self.context }));
+        // What passes the limits on files would be taken for damage next time.
+        text::decode(saved.as_bytes())
+            .and_then(|text| yaml::parse_json(&text))
+            .map_err(|finding| not_saved(finding.message))?;
+
+        make_output_durable();
+        let written = Draft::private(&self.path).and_then(|draft| {
+            draft.file().write_all(saved.as_bytes())?;
+            draft.commit()
+        });
+        written.map_err(|cause| not_saved(cause.to_string()))?;
+
+        if console.clean_value(&self.context) != self.context {
+            console.warn(&format!(
+                "`$context` holds a secret, and so {} does too",
+                self.path.display()
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn lock(path: &Path, before_waiting: impl FnOnce()) -> io::Result<File> {
+    if path.is_dir() {
+        return Err(ErrorKind::IsADirectory.into());
+    }
+    if let Some(folder) = path.parent() {
+        std::fs::create_dir_all(folder)?;
+    }
+    let lock = File::options().append(true).create(true).open(path.with_added_extension("lock"))?;
+    match lock.try_lock() {
+        Ok(()) => {}
+        Err(TryLockError::Error(cause)) => return Err(cause),
+        Err(TryLockError::WouldBlock) => {
+            before_waiting();
+            lock.lock()?;
+        }
+    }
+    Ok(lock)
+}
+
+fn read(path: &Path) -> Result<Value, Error> {
+    let mut source = Source::read(path)?;
+    source.is_secret = true;
+    let source = source.parse_with(|text| {
+        yaml::parse_json(text).map_err(|mut finding| {
+            finding.message.insert_str(0, "the state file is damaged: ");
+            finding.mend(START_AFRESH);
+            finding
+        })
+    })?;
+
+    let findings = Findings::default();
+    let context = context_in(&findings.root(&source.value));
+    context.ok_or_else(|| Error::Mistakes(source.clone(), findings.take()))
+}
+
+fn context_in(file: &Node<'_>) -> Option<Value> {
+    match (file.value["version"].as_u64(), file.value.get("context")) {
+        (Some(FORMAT_VERSION), Some(context)) => Some(context.clone()),
+        (Some(newer), _) if newer > FORMAT_VERSION => file.refuse(
+            format!(
+                "the state file has format version {newer}, which is newer than this httptask knows"
+            ),
+            "upgrade httptask",
+        ),
+        _ => file.refuse(
+            "the state file is damaged: it does not hold `{\"version\": 1, \"context\": ...}`",
+            START_AFRESH,
+        ),
+    }
+}
+
+/// The standard output may be the very file that the job is for. A pipe or a terminal refuses.
+fn make_output_durable() {
+    #[cfg(unix)]
+    if let Ok(stdout) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        File::from(stdout).sync_all().ok();
+    }
+}
