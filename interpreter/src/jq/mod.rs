@@ -1,10 +1,18 @@
 //! jq, by jaq. Nothing outside this module names that crate, and what it could do to the process
 //! (read the environment, print, exit, run for ever) is closed off here.
 
+mod arithmetic;
 mod budget;
+mod evaluation;
+mod json;
 mod library;
+mod number;
+mod operand;
 mod paths;
+mod pattern;
+mod precedence;
 mod rewrite;
+mod utf8;
 mod value;
 
 use std::time::SystemTime;
@@ -16,7 +24,9 @@ use jaq_core::load::{Arena, File, Lexer, Loader, Parser};
 use jaq_core::{Compiler, Ctx, Filter, ValT, Vars};
 pub(crate) use jaq_json::Val;
 
-use self::budget::{Bounded, Budget};
+use self::evaluation::{Bounded, Evaluation};
+use self::operand::Operand;
+use self::pattern::Patterns;
 use self::rewrite::Mentions;
 pub(crate) use self::value::{array, from_json, kind_of, member, object, text, to_json};
 
@@ -49,6 +59,7 @@ pub(crate) struct Program {
     /// Whether it is `a = b`, which as a condition always holds.
     pub(crate) is_assignment: bool,
     reads_the_clock: bool,
+    patterns: Patterns,
 }
 
 impl Program {
@@ -78,33 +89,36 @@ impl Program {
                 reads_any_secret: mentions.unnamed_secrets > 0,
                 is_assignment,
                 reads_the_clock: mentions.functions.contains("now"),
+                patterns: Patterns::default(),
             })
         })
     }
 
     /// The program's one result, or null if it has none.
     pub(crate) fn run(&self, input: Val, bindings: &impl Bindings) -> Result<Val, String> {
-        let variables = Vars::new(self.variables.iter().map(|name| bindings.variable(name)));
+        let variables = self.variables.iter().map(|name| Operand(bindings.variable(name)));
         let now = if self.reads_the_clock { bindings.now() } else { SystemTime::UNIX_EPOCH };
-        let budget = Budget::new(&self.filter.lut, now);
+        let evaluation = Evaluation::new(&self.filter.lut, &self.patterns, now);
+
         budget::enforce(|| {
-            let mut results =
-                self.filter.id.run((Ctx::<Bounded>::new(&budget, variables), input)).map(
-                    |result| {
-                        result.map_err(|exception| match exception.get_err() {
-                            Ok(error) => value::describe(&error.into_val()),
-                            Err(_) => "the expression halted".to_owned(),
-                        })
-                    },
+            let context = Ctx::<Bounded>::new(&evaluation, Vars::new(variables));
+            let mut results = self.filter.id.run((context, Operand(input))).map(|result| {
+                result.map_err(|exception| match exception.get_err() {
+                    Ok(error) => json::describe(&error.into_val().0),
+                    Err(_) => "the expression halted".to_owned(),
+                })
+            });
+
+            let Operand(first) = results.next().transpose()?.unwrap_or_default();
+            if results.next().transpose()?.is_some() {
+                return Err(
+                    "it gives more than one value; put `[ ]` around it to collect them".into()
                 );
-            let first = results.next().transpose()?.unwrap_or_default();
-            match results.next().transpose()? {
-                None => Ok(first),
-                Some(_) => {
-                    Err("it gives more than one value; put `[ ]` around it to collect them"
-                        .to_owned())
-                }
             }
+            if evaluation.has_made_bytes.get() {
+                utf8::check(&first, &evaluation.budget)?;
+            }
+            Ok(first)
         })
     }
 }
@@ -121,7 +135,7 @@ fn invalid(cause: &str) -> Flaw {
     }
 }
 
-fn parse(source: &str) -> Result<Term<&str>, Flaw> {
+fn parse<'s>(source: &'s str) -> Result<Term<&'s str>, Flaw> {
     let expected = |what: &str, rest: &str| {
         let position = source
             [..rest.as_ptr().addr().saturating_sub(source.as_ptr().addr()).min(source.len())]
@@ -129,11 +143,22 @@ fn parse(source: &str) -> Result<Term<&str>, Flaw> {
             .count();
         invalid(&format!("expected {what} at character {}", position + 1))
     };
-    let tokens =
+    let parse = |tokens: &[Token<&'s str>]| {
+        Parser::new(tokens).parse(Parser::term).map_err(|errors| {
+            expected(errors[0].0.as_str(), Token::opt_as_str(errors[0].1, source))
+        })
+    };
+
+    let mut tokens =
         Lexer::new(source).lex().map_err(|errors| expected(errors[0].0.as_str(), errors[0].1))?;
-    Parser::new(&tokens)
-        .parse(Parser::term)
-        .map_err(|errors| expected(errors[0].0.as_str(), Token::opt_as_str(errors[0].1, source)))
+    // The tokens as they were written give a mistake its right place.
+    let mut term = parse(&tokens)?;
+    if source.contains('%') {
+        precedence::disguise_remainders(&mut tokens);
+        term = parse(&tokens)?;
+        precedence::restore_remainders(&mut term);
+    }
+    Ok(term)
 }
 
 /// Compiles `term` with the part of the library it needs, or lists the variables it lacks.

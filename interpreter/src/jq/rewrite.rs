@@ -1,5 +1,5 @@
 //! One walk over a parsed expression: notes what it mentions, routes each value it builds through
-//! the budget, and lets an assignment make the maps on its way.
+//! the budget, and restates the constructs to which jaq gives another meaning than jq 1.7.
 
 use std::collections::BTreeSet;
 use std::mem;
@@ -7,7 +7,7 @@ use std::mem;
 use jaq_core::load::lex::StrPart;
 use jaq_core::load::parse::{BinaryOp, Pattern, Term};
 use jaq_core::ops::Math;
-use jaq_core::path::{Opt, Part, Path};
+use jaq_core::path::{Part, Path};
 
 #[derive(Default)]
 pub(super) struct Mentions<'s> {
@@ -17,19 +17,26 @@ pub(super) struct Mentions<'s> {
     pub(super) unnamed_secrets: usize,
 }
 
-/// Guards `term`, and returns what it mentions.
+/// Rewrites a user's expression, and returns what it mentions.
 pub(super) fn guard<'s>(term: &mut Term<&'s str>) -> Mentions<'s> {
     let mut mentions = Mentions::default();
     walk(term, &mut |term| {
-        *term = guarded(mem::take(term), &mut mentions);
+        mentions.note(term);
+
+        let is_builder = builds(term);
+        let restated = in_jq_order(with_one_state(by_paths(mem::take(term))));
+        *term = if is_builder { pipe(restated, call("admit_", [])) } else { restated };
     });
     mentions
 }
 
-/// The functions that `term` calls.
-pub(super) fn calls<'s>(term: &mut Term<&'s str>) -> BTreeSet<&'s str> {
+/// Rewrites a definition of the library, which is written for jaq, and returns what it calls.
+pub(super) fn adopt<'s>(term: &mut Term<&'s str>) -> BTreeSet<&'s str> {
     let mut mentions = Mentions::default();
-    walk(term, &mut |term| mentions.note(term));
+    walk(term, &mut |term| {
+        mentions.note(term);
+        *term = by_paths(mem::take(term));
+    });
     mentions.functions
 }
 
@@ -52,104 +59,104 @@ impl<'s> Mentions<'s> {
     }
 }
 
-fn guarded<'s>(term: Term<&'s str>, mentions: &mut Mentions<'s>) -> Term<&'s str> {
-    let term = match term {
-        // Text times a number is allocated at once, so it must be checked beforehand.
-        Term::BinOp(left, BinaryOp::Math(Math::Mul), right) => {
-            Term::Call("times_", vec![*left, *right])
-        }
-        Term::BinOp(path, BinaryOp::UpdateMath(Math::Mul), by) => {
-            Term::Call("scale_", vec![*path, *by])
-        }
-        Term::BinOp(target, BinaryOp::Update, change) => {
-            return admitted(making_room(*target, *change));
-        }
-        Term::BinOp(
-            target,
-            operator @ (BinaryOp::Assign | BinaryOp::UpdateMath(_) | BinaryOp::UpdateAlt),
-            value,
-        ) => {
-            let change = Term::BinOp(Term::Id.into(), operator, Term::Var("$_value").into());
-            return admitted(bind(*value, "$_value", making_room(*target, change)));
-        }
-        other => other,
-    };
-    mentions.note(&term);
-    let builds = match &term {
+fn builds(term: &Term<&str>) -> bool {
+    match term {
         Term::Str(_, parts) => parts.iter().any(|part| matches!(part, StrPart::Term(_))),
-        Term::Call(name, _) => {
-            ["times_", "add", "join", "tojson", "tostring", "gsub", "sub"].contains(name)
-                || name.starts_with('@')
-        }
+        Term::Call(name, _) => ["add", "tostring"].contains(name) || name.starts_with('@'),
         Term::BinOp(_, BinaryOp::Math(_), _) | Term::Arr(_) | Term::Obj(_) => true,
         _ => false,
-    };
-    if builds { admitted(term) } else { term }
+    }
 }
 
-fn admitted(term: Term<&str>) -> Term<&str> {
-    pipe(term, Term::Call("admit_", Vec::new()))
+/// An assignment finds all its paths before it changes any. jaq would change as it goes.
+fn by_paths(term: Term<&str>) -> Term<&str> {
+    const VALUE: &str = "$_value";
+    let Term::BinOp(target, operator, value) = term else { return term };
+
+    let change = match operator {
+        BinaryOp::Update => return call("update_", [*target, *value]),
+        BinaryOp::Assign => Term::Var(VALUE),
+        BinaryOp::UpdateAlt => binary(Term::Id, BinaryOp::Alt, Term::Var(VALUE)),
+        BinaryOp::UpdateMath(math) => binary(Term::Id, BinaryOp::Math(math), Term::Var(VALUE)),
+        other => return Term::BinOp(target, other, value),
+    };
+    bind(*value, VALUE, call("update_", [*target, change]))
+}
+
+/// A fold goes on from the last result of a turn, or from null. jaq would go on from each result.
+fn with_one_state(mut term: Term<&str>) -> Term<&str> {
+    let Term::Fold(kind, _, _, arguments) = &mut term else { return term };
+
+    match (*kind, &mut arguments[..]) {
+        ("reduce", [_, turn]) => *turn = call("last_", [mem::take(turn)]),
+        ("foreach", [start, turn, extract @ ..]) if extract.len() <= 1 => {
+            let extract = extract.first_mut().map(mem::take).unwrap_or_default();
+            *arguments = vec![
+                pipe(mem::take(start), call("start_", [])),
+                call("turn_", [mem::take(turn)]),
+                pipe(call("results_", []), extract),
+            ];
+        }
+        _ => {}
+    }
+    term
+}
+
+/// Where both sides have several results, those of the left vary fastest. In jaq, those of the right.
+fn in_jq_order(term: Term<&str>) -> Term<&str> {
+    const RIGHT: &str = "$_right";
+    let may_vary = |part: &&StrPart<_, _>| matches!(part, StrPart::Term(term) if !is_single(term));
+
+    match term {
+        Term::BinOp(left, operator @ (BinaryOp::Math(_) | BinaryOp::Cmp(_)), right)
+            if !is_single(&left) && !is_single(&right) =>
+        {
+            bind(*right, RIGHT, binary(*left, operator, Term::Var(RIGHT)))
+        }
+        Term::Str(format, parts) if parts.iter().filter(may_vary).count() > 1 => parts
+            .into_iter()
+            .map(|part| Term::Str(format, vec![part]))
+            .reduce(|left, right| in_jq_order(binary(left, BinaryOp::Math(Math::Add), right)))
+            .unwrap_or_default(),
+        other => other,
+    }
+}
+
+/// Whether a glance shows that `term` has at most one result.
+fn is_single(term: &Term<&str>) -> bool {
+    match term {
+        Term::Id | Term::Num(_) | Term::Var(_) => true,
+        Term::Str(_, parts) => !parts.iter().any(|part| matches!(part, StrPart::Term(_))),
+        Term::Path(head, Path(parts)) => {
+            is_single(head)
+                && parts.iter().all(|(part, _)| matches!(part, Part::Index(key) if is_single(key)))
+        }
+        _ => false,
+    }
+}
+
+fn call<'s, const N: usize>(name: &'s str, arguments: [Term<&'s str>; N]) -> Term<&'s str> {
+    Term::Call(name, arguments.into())
+}
+
+fn binary<'s>(
+    left: Term<&'s str>,
+    operator: BinaryOp<&'s str>,
+    right: Term<&'s str>,
+) -> Term<&'s str> {
+    Term::BinOp(left.into(), operator, right.into())
 }
 
 fn pipe<'s>(left: Term<&'s str>, right: Term<&'s str>) -> Term<&'s str> {
-    Term::BinOp(left.into(), BinaryOp::Pipe(None), right.into())
+    binary(left, BinaryOp::Pipe(None), right)
 }
 
 fn bind<'s>(value: Term<&'s str>, name: &'s str, body: Term<&'s str>) -> Term<&'s str> {
-    Term::BinOp(value.into(), BinaryOp::Pipe(Some(Pattern::Var(name))), body.into())
-}
-
-fn update<'s>(target: Term<&'s str>, change: Term<&'s str>) -> Term<&'s str> {
-    Term::BinOp(target.into(), BinaryOp::Update, change.into())
-}
-
-/// `target |= change`, making the maps on the way. For `.a[.k]` that is
-/// `.k as $_1 | room_("a") | .a |= (room_($_1) | .[$_1] |= change)`. With `room_` inside the
-/// target instead, jaq would hold on to the input, and copy all that it changes.
-fn making_room<'s>(target: Term<&'s str>, change: Term<&'s str>) -> Term<&'s str> {
-    const KEYS: [&str; 8] = ["$_0", "$_1", "$_2", "$_3", "$_4", "$_5", "$_6", "$_7"];
-    let is_slice = |(part, _): &(Part<_>, Opt)| {
-        matches!(part, Part::Range(Some(_), _) | Part::Range(_, Some(_)))
-    };
-    let (head, parts) = match target {
-        Term::BinOp(outer, BinaryOp::Pipe(None), inner) => {
-            return making_room(*outer, making_room(*inner, change));
-        }
-        Term::BinOp(first, BinaryOp::Comma, second) => {
-            return pipe(making_room(*first, change.clone()), making_room(*second, change));
-        }
-        Term::Path(head, Path(parts))
-            if parts.len() <= KEYS.len() && !parts.iter().any(is_slice) =>
-        {
-            (head, parts)
-        }
-        other => return update(other, change),
-    };
-    let mut computed = Vec::new();
-    let steps =
-        parts.into_iter().zip(KEYS).rfold(change, |change, ((mut part, optional), name)| {
-            let room = match &mut part {
-                Part::Index(key) => {
-                    // A key is computed from the input of the whole path, not of its own step.
-                    if !is_constant(key) {
-                        computed.push((mem::replace(key, Term::Var(name)), name));
-                    }
-                    Term::Call("room_", vec![key.clone()])
-                }
-                Part::Range(..) => Term::Id,
-            };
-            pipe(room, update(Term::Path(Term::Id.into(), Path(vec![(part, optional)])), change))
-        });
-    computed.into_iter().fold(update(*head, steps), |body, (key, name)| bind(key, name, body))
-}
-
-/// Text with `\( )` in it has been guarded by now, and so is no longer a `Str`.
-fn is_constant(key: &Term<&str>) -> bool {
-    matches!(key, Term::Str(..) | Term::Num(_) | Term::Var(_))
+    binary(value, BinaryOp::Pipe(Some(Pattern::Var(name))), body)
 }
 
 /// Visits every term, children first.
-fn walk<'s>(term: &mut Term<&'s str>, visit: &mut impl FnMut(&mut Term<&'s str>)) {
+pub(super) fn walk<'s>(term: &mut Term<&'s str>, visit: &mut impl FnMut(&mut Term<&'s str>)) {
     let mut children: Vec<&mut Term<&'s str>> = Vec::new();
     match term {
         Term::Id | Term::Recurse | Term::Num(_) | Term::Break(_) | Term::Var(_) => {}

@@ -2,9 +2,11 @@
 
 use httptask_data::{Problem, ProblemKind};
 use jaq_json::{Num, Val};
-use serde_json::{Number, Value};
+use jaq_std::ValT as _;
+use serde_json::Value;
 
 use super::budget::{MAX_DEPTH, MAX_ITEMS};
+use super::number;
 
 pub(crate) fn from_json(value: &Value) -> Val {
     match value {
@@ -36,57 +38,24 @@ fn convert(value: &Val, depth: usize, room: &mut usize) -> Option<Value> {
     Some(match value {
         Val::Null => Value::Null,
         Val::Bool(value) => Value::Bool(*value),
-        Val::Num(number) => convert_number(number),
-        Val::TStr(_) | Val::BStr(_) => plain(value).into(),
+        Val::Num(number) => number::to_json(number),
+        Val::TStr(_) | Val::BStr(_) => as_str(value)?.into(),
         Val::Arr(items) => {
             items.iter().map(|item| convert(item, depth + 1, room)).collect::<Option<_>>()?
         }
         Val::Obj(map) => Value::Object(
             map.iter()
-                .map(|(key, value)| Some((plain(key), convert(value, depth + 1, room)?)))
+                .map(|(key, value)| {
+                    Some((as_str(key)?.to_owned(), convert(value, depth + 1, room)?))
+                })
                 .collect::<Option<_>>()?,
         ),
     })
 }
 
-/// jq has one kind of number: 172800 / 2 is 86400, not 86400.0.
-pub(super) fn whole(float: f64) -> Option<i64> {
-    const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-    (float.fract() == 0.0 && float.abs() < EXACT).then_some(float as i64)
-}
-
-fn convert_number(number: &Num) -> Value {
-    match number {
-        Num::Int(integer) => (*integer).into(),
-        Num::Float(float) => whole(*float).map_or_else(|| (*float).into(), Value::from),
-        Num::BigInt(_) | Num::Dec(_) => {
-            number.to_string().parse::<Number>().map_or(Value::Null, Value::Number)
-        }
-    }
-}
-
-/// Text as it is, and anything else as JSON.
-fn plain(value: &Val) -> String {
-    match value {
-        Val::TStr(bytes) | Val::BStr(bytes) => String::from_utf8_lossy(bytes).into_owned(),
-        other => other.to_string(),
-    }
-}
-
-/// An error value, without the data that jq quotes in it if that is long. Cutting it short could
-/// leave half a secret, which would escape masking.
-pub(super) fn describe(error: &Val) -> String {
-    const LONGEST: usize = 600;
-    let message = plain(error);
-    if message.len() <= LONGEST {
-        return message;
-    }
-    let is_data = |c| matches!(c, '{' | '[' | '"');
-    let head =
-        message.split(is_data).next().filter(|head| head.len() < LONGEST).unwrap_or_default();
-    let tail =
-        message.rsplit(['}', ']']).next().filter(|tail| tail.len() < 100).unwrap_or_default();
-    format!("{head}(a value of {} bytes){tail}", message.len())
+/// Keys are always text, and `utf8` lets no other text out of an expression than UTF-8.
+fn as_str(value: &Val) -> Option<&str> {
+    str::from_utf8(value.as_bytes()?).ok()
 }
 
 pub(crate) fn text(value: &str) -> Val {
