@@ -171,7 +171,10 @@ fn bounds(slice: &Val) -> Result<Range<isize>, String> {
         Some(Val::Num(bound)) => Ok(number::to_float(bound)),
         other => Err(mismatch(other.unwrap_or(slice), "an end of a slice")),
     };
-    Ok(bound("start", 0.0)?.floor() as isize..bound("end", f64::MAX)?.ceil() as isize)
+    let (start, end) = (bound("start", 0.0)?, bound("end", f64::MAX)?);
+
+    let is_in_last_item = end < 0.0 && end > -1.0;
+    Ok(start.floor() as isize..if is_in_last_item { isize::MAX } else { end.ceil() as isize })
 }
 
 /// The positions that a slice covers in a list of `length`.

@@ -72,7 +72,6 @@ impl Patterns {
         }
 
         let regex = RegexBuilder::new(&key.0)
-            .oniguruma_mode(true)
             .case_insensitive(flags.ignores_case)
             .ignore_whitespace(flags.is_extended)
             .find_not_empty(flags.skips_empty)
@@ -98,7 +97,9 @@ fn translate(source: &str, flags: Flags, has_final_newline: bool) -> String {
             '[' => class(&mut rest, &mut translated),
             '#' if flags.is_extended => rest = rest.trim_start_matches(|next| next != '\n'),
             // `$` also holds before a last newline. Looking ahead is slow, so only if there is one.
-            '$' if has_final_newline => translated += r"(?:$|(?=\n\z))",
+            '$' if has_final_newline => translated += r"(?=$|\n\z)",
+            // Even after `(?m)`, no line starts after a last newline.
+            '^' if has_final_newline && source.contains("(?") => translated += r"(?:^(?!\z))",
             other => translated.push(other),
         }
     }
@@ -113,8 +114,15 @@ fn escape(rest: &mut &str, translated: &mut String) {
             *translated += &fancy_regex::escape(literal);
             *rest = after;
         }
-        // fancy-regex would read a class of hexadecimal digits.
-        Some(letter @ ('h' | 'H')) => translated.push(letter),
+        Some(letter @ ('p' | 'P'))
+            if let Some((property, after)) = rest.split_once('}')
+                && property.starts_with('{') =>
+        {
+            *translated += &format!(r"\{letter}{property}}}");
+            *rest = after;
+        }
+        // fancy-regex would read hexadecimal digits, and the ends of a word.
+        Some(literal @ ('h' | 'H' | '<' | '>')) => translated.push(literal),
         // fancy-regex would allow any number of newlines.
         Some('Z') => *translated += r"(?=\n?\z)",
         other => translated.extend(['\\'].into_iter().chain(other)),

@@ -24,7 +24,9 @@ pub(super) fn guard<'s>(term: &mut Term<&'s str>) -> Mentions<'s> {
         mentions.note(term);
 
         let is_builder = builds(term);
-        let restated = in_jq_order(with_one_state(by_paths(mem::take(term))));
+        let restated = [by_paths, with_one_state, without_false_paths, in_jq_order]
+            .iter()
+            .fold(mem::take(term), |term, restate| restate(term));
         *term = if is_builder { pipe(restated, call("admit_", [])) } else { restated };
     });
     mentions
@@ -100,6 +102,16 @@ fn with_one_state(mut term: Term<&str>) -> Term<&str> {
         _ => {}
     }
     term
+}
+
+/// As a path, `a // b` leads only to those results of `a` that hold. In jaq, to all if one does.
+fn without_false_paths(term: Term<&str>) -> Term<&str> {
+    match term {
+        Term::BinOp(left, BinaryOp::Alt, right) if !is_single(&left) => {
+            binary(pipe(*left, call("holding_", [])), BinaryOp::Alt, *right)
+        }
+        other => other,
+    }
 }
 
 /// Where both sides have several results, those of the left vary fastest. In jaq, those of the right.

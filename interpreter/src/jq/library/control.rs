@@ -1,15 +1,21 @@
-//! `range` and the budget, and the numbers that have no literal.
+//! `range`, the filters that the rewriting puts after a term, and the numbers with no literal.
 
 use std::iter;
 
 use jaq_core::box_iter::box_once;
 use jaq_core::native::Fun;
+use jaq_core::{Native, ValT as _};
 
 use super::native::{Call, Results, VALUE, as_number, native, of_input, raise};
 use crate::jq::evaluation::Bounded;
 
 pub(super) fn natives() -> Vec<Fun<Bounded>> {
+    let holding = Native::<Bounded>::new(|(_, input)| {
+        Box::new(input.as_bool().then_some(Ok(input)).into_iter())
+    })
+    .with_paths(|(_, input)| Box::new(input.0.as_bool().then_some(Ok(input)).into_iter()));
     vec![
+        ("holding_", [].into(), holding),
         native("admit_", &[], |call| of_input(call, Ok)),
         native("range", &[VALUE, VALUE, VALUE], range),
         // jaq makes these by dividing by zero.

@@ -55,3 +55,5 @@ null | test("a") #=> error
 "a, b,c" | [split(", *"; null), split("B"; "i"), [splits(",")], split(", ")] #=> [["a","b","c"],["a, ",",c"],["a"," b","c"],["a","b,c"]]
 "" | [[splits(",")], split(","), gsub("a"; "b")] #=> [[""],[],""]
 ",a," | [splits(",")] #=> ["","a",""]
+"a" + "b" * 10000 + "\n" | [test(".*x$"), test(".*b$")] #=> [false,true]
+"aaa1\n" | [[scan("a{2}?")], test("a{1,3}+a"), [scan("(?:\\p{^L})")]] #=> [["aa"],false,["1","\n"]]
