@@ -50,13 +50,14 @@ impl Sandbox {
         &self,
         client: &Client,
         name: &str,
-        subdomain: &str,
+        (subdomain, brands): (&str, &[String]),
         authorization: &Authorization,
         lifetime: Duration,
     ) -> Result<(), Problem> {
         let tokens = self.mock.issue(authorization, Some(lifetime)).map_err(refused)?;
         let mut grant = Grant::default();
         grant.subdomain = subdomain.to_owned();
+        grant.brands = brands.to_vec();
         grant.client_id = authorization.client_id.clone();
         grant.client_secret = self.mock.client_secret(&authorization.client_id);
         grant.scope = Some(authorization.scope.clone());

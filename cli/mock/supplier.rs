@@ -145,7 +145,13 @@ impl Supplier {
             && client.connections().get(name).await?.is_none()
         {
             self.sandbox
-                .connect(client, name, &host, &Authorization::new("demo-expiring", SCOPE), LIFETIME)
+                .connect(
+                    client,
+                    name,
+                    (&host, &[]),
+                    &Authorization::new("demo-expiring", SCOPE),
+                    LIFETIME,
+                )
                 .await?;
             self.note(format!("the connection `{name}`"));
         }

@@ -25,6 +25,9 @@ pub(super) struct Expectation {
     /// A jq expression, or a list of them, that must hold of the output or the error.
     #[schemars(with = "Option<Value>")]
     pub(super) that: Vec<Placed>,
+    /// What each file holds: its text, its bytes in base64, or a subset of its data. Null for no file.
+    #[schemars(with = "Option<serde_json::Map<String, Value>>")]
+    pub(super) files: Vec<(String, Placed)>,
 }
 
 /// All that is given must match.
@@ -73,10 +76,26 @@ impl Expectation {
                 })
             })
             .collect();
+        let files = fields.nullable("files").and_then(|files| match files.entries()? {
+            entries if entries.is_empty() => {
+                files.refuse("this checks nothing", "name at least one file")
+            }
+            entries => Some(entries),
+        });
+        let files = files
+            .into_iter()
+            .flatten()
+            .filter_map(|(name, node)| {
+                Some((
+                    name.to_owned(),
+                    Placed { formula: Formula::value(&node, variables)?, pointer: node.pointer },
+                ))
+            })
+            .collect();
         if output.is_some() && error.is_some() {
             return node.refuse("a run has an output or an error, not both", "keep one of the two");
         }
-        Some(Self { output, error, that })
+        Some(Self { output, error, that, files })
     }
 }
 

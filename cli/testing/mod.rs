@@ -3,6 +3,7 @@
 mod arrival;
 mod expectation;
 mod file;
+mod folder;
 mod loader;
 mod reader;
 mod report;

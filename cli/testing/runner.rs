@@ -1,18 +1,21 @@
 //! Runs cases one after another on one mock server, with fresh state for each.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use httptask_data::Finding;
+use httptask_data::{Finding, suggest};
 use httptask_interpreter::Formula;
 use httptask_plugin::{Client, ProblemKind, Store};
 use httptask_runtime::console::{Console, count, shortened};
 use httptask_runtime::error::Error;
 use httptask_runtime::network::NetworkOptions;
 use serde_json::{Map, Value, json};
+use tempfile::TempDir;
 
 use super::arrival::Arrival;
 use super::expectation::{Placed, Requests, first_difference};
 use super::file::{Case, TestFile};
+use super::folder::CaseFolder;
 use super::step::{Action, Run, Step};
 use super::stub::Stubs;
 use crate::mock::Sandbox;
@@ -22,6 +25,8 @@ pub(crate) struct Runner {
     sandbox: Sandbox,
     stubs: Stubs,
     console: Console,
+    /// Holds the folder of each case in turn.
+    scratch: TempDir,
 }
 
 pub(crate) struct Verdict {
@@ -43,6 +48,9 @@ struct Attempt<'a> {
     file: &'a TestFile,
     client: Client,
     variables: Map<String, Value>,
+    folder: CaseFolder,
+    /// `$context`, for the runs that have `state`.
+    state: Value,
     runs: u64,
     cause: Option<Error>,
 }
@@ -56,14 +64,28 @@ impl Runner {
             .respond_with(stubs.clone())
             .mount(sandbox.mock.server())
             .await;
-        Ok(Self { sandbox, stubs, console: console.clone() })
+        let scratch = TempDir::new().map_err(|cause| {
+            Error::failure(format!("cannot make a folder for the cases' files: {cause}"))
+        })?;
+        Ok(Self { sandbox, stubs, console: console.clone(), scratch })
     }
 
     pub(crate) async fn run(&self, file: &TestFile, case: &Case) -> Verdict {
         let started = Instant::now();
         let client = self.sandbox.client.clone().with_store(Store::memory());
-        let mut attempt =
-            Attempt { runner: self, file, client, variables: Map::new(), runs: 0, cause: None };
+        let folder = CaseFolder::within(self.scratch.path());
+        let client =
+            client.with_dir(folder.path()).also_reading(Path::new(".").join(file.source.folder()));
+        let mut attempt = Attempt {
+            runner: self,
+            file,
+            client,
+            variables: Map::new(),
+            folder,
+            state: json!({}),
+            runs: 0,
+            cause: None,
+        };
         let failure = attempt.take_steps(case).await.err().map(|finding| {
             Box::new(Failure { finding: *finding, cause: attempt.cause, journal: self.journal() })
         });
@@ -109,7 +131,7 @@ impl Attempt<'_> {
                     .connect(
                         &self.client,
                         &connect.r#as,
-                        &connect.subdomain,
+                        (&connect.subdomain, &connect.brands),
                         &authorization,
                         lifetime,
                     )
@@ -157,7 +179,13 @@ impl Attempt<'_> {
         self.runs += 1;
         let mut host = LocalHost::new(&self.client, self.runner.sandbox.clock(), file);
         host.run_id = format!("{:032x}", self.runs);
-        let result = self.runner.sandbox.drive(file.workflow.run(&host, &input, &secrets)).await;
+        let mut fresh = json!({});
+        let context = if run.state { &mut self.state } else { &mut fresh };
+        let result = self
+            .runner
+            .sandbox
+            .drive(file.workflow.run_with_context(&host, &input, &secrets, context))
+            .await;
         let (actual, expected) = match (result, &run.expect.error) {
             (Ok(output), None) => (output, &run.expect.output),
             // `error: {}` asks for a failure, and a test that was set up wrongly is not what it means.
@@ -182,7 +210,37 @@ impl Attempt<'_> {
         };
         self.client.masker().learn_from_data(&actual);
         self.variables.extend(run.r#as.clone().map(|name| (name, actual.clone())));
-        self.compare(expected.as_ref(), &run.expect.that, &actual)
+        self.compare(expected.as_ref(), &run.expect.that, &actual)?;
+        run.expect
+            .files
+            .iter()
+            .try_for_each(|(name, expected)| self.compare_file(name, expected, &actual))
+    }
+
+    fn compare_file(
+        &self,
+        name: &str,
+        Placed { formula, pointer }: &Placed,
+        output: &Value,
+    ) -> Outcome {
+        let expected = self.evaluate(formula, output)?;
+        let content =
+            self.folder.content_like(name, &expected).map_err(|cause| failure(pointer, cause))?;
+        match (content, expected.is_null()) {
+            (None, true) => Ok(()),
+            (Some(_), true) => Err(failure(pointer, format!("{name} was written"))),
+            (None, false) => {
+                let mut finding = failure(pointer, format!("{name} was not written"));
+                finding.mend(suggest::one_of(name, self.folder.names().iter().map(String::as_str)));
+                Err(finding)
+            }
+            (Some(content), false) => match first_difference(&expected, Some(&content), pointer) {
+                Some((at, expected, found)) => {
+                    Err(self.mismatch(&at, &format!("{name} is not as expected"), expected, found))
+                }
+                None => Ok(()),
+            },
+        }
     }
 
     fn compare(&self, subset: Option<&Placed>, conditions: &[Placed], actual: &Value) -> Outcome {

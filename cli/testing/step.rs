@@ -36,7 +36,7 @@ pub(super) enum Action {
     /// Answers for another host, or for a Zendesk route that the mock lacks.
     Stub(Stub),
     /// Runs the workflow. Without `expect.error`, it must succeed.
-    Run(#[schemars(with = "Option<Run>")] Run),
+    Run(#[schemars(with = "Option<Run>")] Box<Run>),
     /// Checks the requests that have arrived in this case.
     Requests(Requests),
 }
@@ -81,6 +81,9 @@ pub(super) struct Connect {
     pub(super) r#as: String,
     /// `acme`, for acme.zendesk.com.
     pub(super) subdomain: String,
+    /// Other subdomains that its token may go to.
+    #[schemars(with = "Option<Vec<String>>")]
+    pub(super) brands: Vec<String>,
     #[schemars(flatten)]
     pub(super) consent: Consent,
     /// The seconds that its first access token lasts. By default 3600.
@@ -100,6 +103,9 @@ pub(super) struct Run {
     /// Secrets for this run, over the file's. They may be expressions too.
     #[schemars(with = "Option<serde_json::Map<String, Value>>")]
     pub(super) secrets: Option<Formula>,
+    /// Starts with the `$context` of the last such run that succeeded, as `--state` does.
+    #[schemars(default)]
+    pub(super) state: bool,
     /// The variable for its output, or for the error that was expected.
     pub(super) r#as: Option<String>,
     /// What must come of it.
@@ -161,7 +167,7 @@ impl Reader<'_> {
             "advance" => Action::Advance(duration(&body)?),
             "fault" => Action::Fault(self.deserialize(&body)?),
             "stub" => Action::Stub(Stub::read(&body)?),
-            "run" => Action::Run(self.run(&body)?),
+            "run" => Action::Run(self.run(&body)?.into()),
             _ => Action::Requests(Requests::read(&body, &self.variables)?),
         };
         Some(Step { pointer: body.pointer, action })
@@ -200,6 +206,7 @@ impl Reader<'_> {
         let secrets = fields
             .optional("secrets")
             .and_then(|node| node.entries().and_then(|_| Formula::value(&node, &self.variables)));
+        let state = fields.optional("state").and_then(|node| node.boolean()).unwrap_or(false);
         let name = fields.optional("as").and_then(|node| node.text());
         self.variables.extend(name.clone());
         let expect =
@@ -208,6 +215,7 @@ impl Reader<'_> {
             workflow: workflow?,
             input,
             secrets,
+            state,
             r#as: name,
             expect: expect.unwrap_or_default(),
         })
@@ -218,8 +226,14 @@ fn connect(node: &Node<'_>) -> Option<Connect> {
     let mut fields = node.fields()?;
     let [name, subdomain] = ["as", "subdomain"].map(|key| fields.required(key)?.text());
     let expires_in = fields.optional("expires_in").and_then(|node| node.number()).unwrap_or(3600);
+    let brands = fields
+        .optional("brands")
+        .iter()
+        .flat_map(Node::one_or_many)
+        .filter_map(|node| node.text())
+        .collect();
     let consent = Consent::read(&mut fields);
-    Some(Connect { r#as: name?, subdomain: subdomain?, consent, expires_in })
+    Some(Connect { r#as: name?, subdomain: subdomain?, brands, consent, expires_in })
 }
 
 fn duration(node: &Node<'_>) -> Option<Duration> {

@@ -1,10 +1,13 @@
 //! The built `httptask` binary, against servers on loopback.
 
+mod brands;
 mod bytes;
 mod catalogue;
 mod check;
 mod conformance;
 mod connections;
+mod each;
+mod exports;
 mod files;
 mod gate;
 mod http;
@@ -19,10 +22,13 @@ mod paging;
 mod project;
 mod repeats;
 mod servers;
+mod state;
 mod store;
+mod tables;
 mod test_files;
 mod test_request;
 mod tls;
 mod token;
+mod transfers;
 mod ui;
 mod zendesk;

@@ -52,7 +52,7 @@ fn by_default_it_is_in_the_data_directory_and_private() {
 fn a_newer_or_damaged_file_is_reported_and_left_untouched() {
     let project = Project::new().env("HTTPTASK_SECRET_REFRESH_TOKEN", "a-refresh-token");
     for (text, cause) in [
-        ("{\"version\": 2}", "newer than this httptask"),
+        ("{\"version\": 3}", "newer than this httptask"),
         ("{\"version\": 1, \"conn", "damaged"),
         ("{\"version\": 1}", "damaged"),
         ("", "damaged"),

@@ -186,3 +186,36 @@ fn junit_holds_no_character_that_xml_forbids() {
         "{xml:?}"
     );
 }
+
+#[test]
+fn a_case_reads_beside_its_file_and_writes_in_a_folder_of_its_own() {
+    let project = Project::new();
+    let tasks = "do: [a: { call: upload, with: { endpoint: 'https://files.example.com/', file: in.txt } }, b: { call: download, with: { endpoint: 'https://files.example.com/', to: '${ $workflow.input.to }' } }]";
+    project.file("tests/w.yaml", workflow(tasks)).file("tests/in.txt", "beside");
+    let test = |cases: &[(&str, &str)]| {
+        let cases: Vec<_> = cases.iter().map(|(to, files)| format!("{{ name: a, steps: [stub: {{ host: files.example.com, body: \"id,name\\n1,Kim\\n\" }}, run: {{ input: {{ to: {to} }}, expect: {{ files: {files} }} }}, requests: {{ body: beside }}] }}")).collect();
+        project
+            .file("tests/w.test.yaml", format!("workflow: w.yaml\ncases: [{}]", cases.join(", ")))
+            .run("test tests")
+    };
+    test(&[
+        ("out/a.csv", "{ out/a.csv: [{ name: Kim }] }"),
+        ("in.txt", "{ in.txt: \"id,name\\n1,Kim\\n\", out/a.csv: null }"),
+        ("b", "{ b: aWQsbmFtZQoxLEtpbQo= }"),
+    ])
+    .exits(0);
+    assert_eq!(
+        (project.path("tests").read_dir().unwrap().count(), project.read("tests/in.txt")),
+        (3, "beside".to_owned())
+    );
+
+    for (files, complaint) in [
+        ("{ a.csv: [{ name: Sam }] }", "a.csv is not as expected"),
+        ("{ a.csv: id }", "a.csv is not as expected"),
+        ("{ b.csv: [] }", "did you mean `a.csv`?"),
+        ("{ a.csv: null }", "a.csv was written"),
+        ("{ in.txt: beside }", "in.txt was not written"),
+    ] {
+        test(&[("a.csv", files)]).exits(1).says(complaint);
+    }
+}
