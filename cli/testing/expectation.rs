@@ -26,8 +26,9 @@ pub(super) struct Expectation {
     #[schemars(with = "Option<Value>")]
     pub(super) that: Vec<Placed>,
     /// What each file holds: its text, its bytes in base64, or a subset of its data. Null for no file.
+    /// A path may be an expression on the output.
     #[schemars(with = "Option<serde_json::Map<String, Value>>")]
-    pub(super) files: Vec<(String, Placed)>,
+    pub(super) files: Vec<(Formula, Placed)>,
 }
 
 /// All that is given must match.
@@ -87,7 +88,7 @@ impl Expectation {
             .flatten()
             .filter_map(|(name, node)| {
                 Some((
-                    name.to_owned(),
+                    Formula::value(&node.standing_for(&name.into()), variables)?,
                     Placed { formula: Formula::value(&node, variables)?, pointer: node.pointer },
                 ))
             })

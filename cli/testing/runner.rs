@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use httptask_data::openapi::plain;
 use httptask_data::{Finding, suggest};
 use httptask_interpreter::Formula;
 use httptask_plugin::{Client, ProblemKind, Store};
@@ -219,11 +220,12 @@ impl Attempt<'_> {
 
     fn compare_file(
         &self,
-        name: &str,
+        name: &Formula,
         Placed { formula, pointer }: &Placed,
         output: &Value,
     ) -> Outcome {
-        let expected = self.evaluate(formula, output)?;
+        let (name, expected) =
+            (&plain(&self.evaluate(name, output)?), self.evaluate(formula, output)?);
         let content =
             self.folder.content_like(name, &expected).map_err(|cause| failure(pointer, cause))?;
         match (content, expected.is_null()) {

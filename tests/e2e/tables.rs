@@ -41,13 +41,21 @@ fn a_table_reads_the_same_however_it_was_saved() {
         );
     }
     assert_eq!(read("a.csv", "tags\na;b\nc\nd\n", "").exits(0).json()[0]["tags"], "a;b");
+    assert_eq!(
+        read("a.csv", "a, b, c\n1, 2, \"3\"\n", "").exits(0).json(),
+        json!([{ "a": "1", "b": "2", "c": "3" }])
+    );
+    assert_eq!(
+        read("a.csv", "Our users\nin March\n\nid\n7\n", "").exits(0).json(),
+        json!([{ "id": "7" }])
+    );
     assert_eq!(read("a.csv", "name,zip\n", "").exits(0).json(), json!([]));
 }
 
 #[test]
 fn a_table_that_could_mean_two_things_is_refused_at_its_line() {
     for (content, complaint) in [
-        (&b"a,b\n1,2\n\n3\n"[..], "line 4 has 1 cells, and the header has 2"),
+        (&b"a,b\n1,2\n\n3\n"[..], "line 4 has 1 cell, and the header has 2"),
         (b"a;b\n\"1\n\";2\n3;4;5\n", "line 4 has 3 cells"),
         (b"a,b,a\n1,2,3\n", "line 1 is the header, and repeats the name `a`"),
         (b"a,b\n1,2\na,b\n3,4\n", "line 3 repeats the header"),
@@ -55,6 +63,7 @@ fn a_table_that_could_mean_two_things_is_refused_at_its_line() {
         (b"a,b\n1,\"2\n3,4\n", "line 2 has a quote that is not closed"),
         (b"a,b\n1,\"2\n3,\"4\"\n", "line 2 has a quote that is not closed"),
         (b"name\nDoe, Jane\nRoe, Rich\n", "line 2 has 2 cells and the rows above it have one"),
+        (b"Our users\nid\n7\n", "line 2 looks like the header"),
         (b"a,b;c\n1,2;3\n", "can be split at ',' as well as at ';'"),
         (b"a,b\n1,2\ncaf\xe9,3\n", "line 3 is not UTF-8"),
         (b"\n", "the table is empty"),

@@ -51,7 +51,11 @@ pub fn parse(text: &str) -> Result<Table, Finding> {
         ));
     };
     let names = header.names().map_err(refuse)?;
-    let rows = rows.map(|row| row.to_map(&names)).collect::<Result<_, _>>().map_err(refuse)?;
+    // As typed by hand: `name, email`.
+    let is_spaced = names.len() > 1
+        && header.cells.iter().take(names.len()).skip(1).all(|name| name.starts_with(' '));
+    let rows =
+        rows.map(|row| row.to_map(&names, is_spaced)).collect::<Result<_, _>>().map_err(refuse)?;
 
     let warning = (titles > 0).then(|| {
         let cause = "was taken for the header, and what stands above it for a title".to_owned();
@@ -112,9 +116,7 @@ fn find_delimiter(text: &str) -> Result<u8, Refusal> {
 /// How many rows stand above the header. Each has one cell.
 fn count_titles(sample: &[Row<'_>]) -> Result<usize, Refusal> {
     let Some(titles) = sample.iter().position(|row| row.filled() > 1) else {
-        // In a table of one column, only an empty line and the look of the rest tell.
-        let has_title = matches!(sample, [title, header, data, ..] if title.is_set_apart() && !header.looks_like_data() && data.looks_like_data());
-        return Ok(has_title.into());
+        return count_titles_over_one_column(sample);
     };
     let (Some(title), header) = (sample[..titles].last(), &sample[titles]) else { return Ok(0) };
 
@@ -137,6 +139,26 @@ fn count_titles(sample: &[Row<'_>]) -> Result<usize, Refusal> {
         cause,
         "remove a title above the header, or put quotes around a cell that holds the delimiter",
     ))
+}
+
+/// Here only an empty line and the look of the cells tell a title from the header.
+fn count_titles_over_one_column(sample: &[Row<'_>]) -> Result<usize, Refusal> {
+    let (words, data) =
+        sample.split_at(sample.iter().take_while(|row| !row.looks_like_data()).count());
+    let [.., title, header] = words else { return Ok(0) };
+    if data.is_empty() || !data.iter().all(Row::looks_like_data) {
+        return Ok(0);
+    }
+    if title.is_set_apart() {
+        return Ok(words.len() - 1);
+    }
+    if words[0].cells[0].trim().chars().all(|c| c.is_alphanumeric() || c == '_') {
+        return Ok(0);
+    }
+    let cause =
+        "looks like the header of the rows below it, so what stands above it may be a title"
+            .to_owned();
+    Err((header.offset, cause, "remove the title; if there is none, make the first row one word"))
 }
 
 fn rows(text: &str, start: usize, delimiter: u8) -> impl Iterator<Item = Row<'_>> {
@@ -205,11 +227,15 @@ impl Row<'_> {
         Ok(names)
     }
 
-    fn to_map(&self, names: &[&str]) -> Result<Value, Refusal> {
+    fn to_map(&self, names: &[&str], is_spaced: bool) -> Result<Value, Refusal> {
         self.check_quotes()?;
         if self.cells.len() < names.len() || self.width() > names.len() {
-            let cause =
-                format!("has {} cells, and the header has {}", self.cells.len(), names.len());
+            let cause = format!(
+                "has {} {}, and the header has {}",
+                self.cells.len(),
+                if self.cells.len() == 1 { "cell" } else { "cells" },
+                names.len()
+            );
             return Err((
                 self.offset,
                 cause,
@@ -224,8 +250,11 @@ impl Row<'_> {
         {
             return Err((self.offset, "repeats the header".to_owned(), "remove it"));
         }
-        let members =
-            names.iter().zip(&self.cells).map(|(name, cell)| ((*name).to_owned(), cell.into()));
+        let cells = self
+            .cells
+            .iter()
+            .map(|cell| if is_spaced { without_space(cell) } else { cell.to_owned() });
+        let members = names.iter().zip(cells).map(|(name, cell)| ((*name).to_owned(), cell.into()));
         Ok(members.collect::<Map<_, _>>().into())
     }
 
@@ -251,4 +280,11 @@ impl Row<'_> {
         }
         Ok(())
     }
+}
+
+/// A cell without the space before it, behind which the parser has not seen its quotes.
+fn without_space(cell: &str) -> String {
+    let Some(rest) = cell.strip_prefix(' ') else { return cell.to_owned() };
+    let quoted = rest.strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
+    quoted.map_or_else(|| rest.to_owned(), |inner| inner.replace("\"\"", "\""))
 }
