@@ -67,6 +67,10 @@ pub(crate) fn content(asked: &Request, terms: Terms, response: &Response) -> Res
         ),
         Some(Flaw::NotText(_)) | None => return Ok(()),
     };
+    let detail = match &response.redirected_to {
+        Some(request) => format!("after a redirect to {}: {detail}", request.summary()),
+        None => detail,
+    };
     Err(response.problem(title).with_detail(detail).with_hint(hint))
 }
 

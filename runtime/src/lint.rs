@@ -29,7 +29,8 @@ pub(crate) fn lone_keys(source: &Source) -> Vec<Finding> {
             ),
         );
         warning.severity = Severity::Warning;
-        let member = if name.split('.').all(suggest::is_identifier) { name } else { "name" };
+        let member = name.trim_start_matches('.');
+        let member = if member.split('.').all(suggest::is_identifier) { member } else { "name" };
         warning.at_key().mend(format!("write '${{ .{member} }}'"));
         warnings.push(warning);
     });

@@ -82,6 +82,12 @@ fn every_coding_is_undone_whole_or_is_an_error() {
             .exits(1)
             .says("compressed body is damaged");
     }
+    assert_eq!(
+        received(encoded("gzip", &[&two_members[..], b"\r\n\0"].concat()), "content")
+            .exits(0)
+            .json(),
+        text
+    );
     assert_eq!(received(encoded("utf-8", text.as_bytes()), "content").exits(0).json(), text);
     received(encoded("zstd", b"abc"), "content").exits(1).says("encoded with `zstd`");
     assert_eq!(received(encoded("zstd", b"abc"), "raw").exits(0).json(), "YWJj");
@@ -102,7 +108,17 @@ fn a_charset_does_not_make_bytes_text() {
             "{media_type}"
         );
     }
-    for media_type in ["image/svg+xml; charset=utf-8", "application/x-thing; charset=utf-8"] {
+    assert_eq!(
+        received(raw(b"PK\x03\x04\xff", "application/x-zip; charset=latin1"), "content")
+            .exits(0)
+            .json(),
+        "UEsDBP8="
+    );
+    for media_type in [
+        "image/svg+xml; charset=utf-8",
+        "application/vnd.ms-excel; charset=utf-8",
+        "application/x-thing; charset=utf-8",
+    ] {
         assert_eq!(received(raw("<é>".as_bytes(), media_type), "content").exits(0).json(), "<é>");
     }
 }

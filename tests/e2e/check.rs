@@ -96,7 +96,7 @@ fn slips_of_yaml_get_their_mend() {
         ("do:\n\t- a: { wait: PT1S }", 3, "indent with spaces"),
         ("do:\n  - a: { set: { b: ${ .c } } }", 3, "'${ ... }'"),
         ("do:\n  - a:\n      set: ${ { b: 1 } }", 4, "'${ ... }'"),
-        ("do:\n  - a:\n      set: { b: '${ .c }/${ .d }' }", 4, r#"write ${ "\(.c)/\(.d)" }"#),
+        ("do:\n  - a:\n      set: { b: '${ .c }/${ .d }' }", 4, r#"write '${ "\(.c)/\(.d)" }'"#),
         ("do:\n  - a:\n    wait: PT1S", 4, "indent it further"),
         ("do:\n  - call: http", 3, "- someName:"),
         ("do:\n  a: { wait: PT1S }", 2, "put `- ` before"),

@@ -39,10 +39,11 @@ fn a_printed_mend_passes_check_and_means_what_was_meant() {
         ("${ .id }/${ .name }", json!("7/Kim")),
         ("\"a\\tb\\n${ .id }\"", json!("a\tb\n7")),
         ("{id}", json!(7)),
+        ("{.id}", json!(7)),
         ("'{id}'", json!(7)),
     ] {
         let mended = mend(&check(&format!("{POST}  body:\n    a: {written}\n")));
-        assert_eq!(body_sent(&format!("a: {mended}")), json!({ "a": meant }), "{written}");
+        assert_eq!(body_sent(&format!("{{ a: {mended} }}")), json!({ "a": meant }), "{written}");
     }
 }
 

@@ -221,3 +221,39 @@ fn a_body_goes_as_it_is_described_or_not_at_all() {
     ));
     assert_eq!(sent["body"], "a=1,2&b=3&b=4");
 }
+
+#[test]
+fn nothing_that_is_given_is_dropped() {
+    let parameters = |list: Value| json!({ "parameters": list });
+    let cookies =
+        parameters(json!([{ "name": "Cookie", "in": "header" }, { "name": "b", "in": "cookie" }]));
+    assert_eq!(
+        request(dry_run(
+            openapi("https://example.com"),
+            "/x",
+            cookies,
+            json!({ "Cookie": "a=1", "b": 2 })
+        ))["headers"]["cookie"],
+        "a=1; b=2"
+    );
+    let ids = parameters(json!([{ "name": "ids", "in": "query" }]));
+    assert_eq!(
+        request(dry_run(
+            openapi("https://{host}"),
+            "/x",
+            ids,
+            json!({ "host": "acme.zendesk.com", "ids": [1, 2] })
+        ))["uri"],
+        "https://acme.zendesk.com/x?ids=1,2"
+    );
+
+    let form = parameters(json!([{ "name": "f", "in": "formData", "type": "string" }]));
+    dry_run(swagger(), "/x", form, json!({ "f": 1, "body": { "g": 2 } }))
+        .exits(2)
+        .says("has no parameter `body`");
+    let xml =
+        parameters(json!([{ "name": "x", "in": "query", "content": { "application/xml": {} } }]));
+    dry_run(openapi("https://example.com"), "/x", xml, json!({ "x": { "k": 1 } }))
+        .exits(2)
+        .says("give it as text");
+}

@@ -203,6 +203,11 @@ fn an_unknown_style_is_an_error_that_names_its_member() {
         (json!({ "nextPageToken": "a" }), "`nextPageToken`"),
         (json!({ "@odata.nextLink": "/b" }), "`@odata.nextLink`"),
         (json!({ "paging": { "next": { "after": 7 } } }), "`paging.next.after`"),
+        (json!({ "next": "ab/cd==" }), "`next`"),
+        (json!({ "pagination": { "has_more": true } }), "`pagination.has_more`"),
+        (json!({ "isLast": false }), "`isLast`"),
+        (json!({ "page": 1, "total_pages": 3 }), "`total_pages`"),
+        (json!({ "meta": { "paging": [{ "id": 1, "next": "a" }] } }), "`meta.paging.0.next`"),
         (json!({ "Continuation-Token": "a" }), "`Continuation-Token`"),
         (json!({ "pageInfo": { "hasNextPage": true } }), "`pageInfo.hasNextPage`"),
         (json!({ "meta": { "links": [{ "rel": "next", "href": "/b" }] } }), "`meta.links.0."),
@@ -264,7 +269,12 @@ fn a_later_page_is_asked_for_again_a_few_times() {
         (ok(json!({ "rows": [1], "next_page": "?page=2" })), ok(json!({ "rows": [2] })));
     let (ran, queries) = list(
         "rows",
-        vec![first.clone(), ResponseTemplate::new(500), ResponseTemplate::new(429), last],
+        vec![
+            first.clone(),
+            ResponseTemplate::new(502).insert_header("retry-after", "1"),
+            ResponseTemplate::new(429),
+            last,
+        ],
     );
     assert_eq!((ran.exits(0).json(), queries.len()), (json!([1, 2]), 4));
     for (status, requests) in [(502, 6), (404, 2)] {
@@ -283,4 +293,38 @@ fn a_later_page_is_asked_for_again_a_few_times() {
     let dropped_once =
         paginate(&format!("--mock --map acme.zendesk.com=http://127.0.0.1:{port}"), "", "");
     assert_eq!(dropped_once.exits(0).json(), json!([1, 2]));
+}
+
+#[test]
+fn an_export_without_a_flag_does_not_end_on_a_full_page_in_silence() {
+    let page = |length: usize, query: &str| {
+        ok(
+            json!({ "calls": (0..length).collect::<Vec<_>>(), "end_time": 5, "next_page": format!("?start_time=5{query}") }),
+        )
+    };
+    list("calls?start_time=1", vec![page(1000, "")]).0.exits(1).says("stuck on one second");
+    list("calls?start_time=1&limit=2", vec![page(2, "&limit=2")])
+        .0
+        .exits(0)
+        .says("the last page of the export is full");
+}
+
+#[test]
+fn an_end_time_alone_does_not_make_an_export() {
+    let page = |rows: Value, next: Value| json!({ "rows": rows, "end_time": 5, "next_page": next });
+    let pages = json!([
+        page(json!([]), json!("/2")),
+        page(json!([1]), json!("/3")),
+        page(json!([1]), json!(null))
+    ]);
+    assert_eq!(list("meetings", all_ok(pages)).0.exits(0).json(), json!([1, 1]));
+}
+
+#[test]
+fn audits_from_a_cursor_say_which_way_they_go() {
+    let pages = json!([{ "audits": [5], "before_url": "?cursor=4", "after_url": "?cursor=6" }, { "audits": [4], "before_url": null }]);
+    assert_eq!(
+        list("ticket_audits?cursor=5", all_ok(pages)).0.exits(0).says("to older records").json(),
+        json!([5, 4])
+    );
 }

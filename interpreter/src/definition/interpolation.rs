@@ -47,7 +47,8 @@ pub(super) fn refuse<T>(node: &Node<'_>, text: &str, variables: &[String]) -> Op
         "`${` starts an expression, and this is none; text that holds `${` must be a jq string"
     };
     let mended = format!("${{ \"{inside}{}\" }}", escaped(rest));
-    node.refuse(message, format!("write {}", as_yaml(&mended)))
+    // In quotes, it can stand anywhere in YAML.
+    node.refuse(message, format!("write '{}'", mended.replace('\'', "''")))
 }
 
 /// The jq source of the `${ }` that `text` starts with, and what follows that.
@@ -72,13 +73,4 @@ fn expression_at<'a>(text: &'a str, variables: &[String]) -> Option<(String, &'a
 fn escaped(literal: &str) -> String {
     let quoted = Value::from(literal).to_string();
     quoted[1..quoted.len() - 1].to_owned()
-}
-
-/// In quotes, if YAML would otherwise read a part of it as a key or a comment.
-fn as_yaml(expression: &str) -> String {
-    if expression.contains(": ") || expression.contains(" #") {
-        format!("'{}'", expression.replace('\'', "''"))
-    } else {
-        expression.to_owned()
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use flate2::bufread::{DeflateDecoder, MultiGzDecoder, ZlibDecoder};
+use flate2::bufread::{DeflateDecoder, GzDecoder, ZlibDecoder};
 
 use super::request::Headers;
 
@@ -49,7 +49,7 @@ pub(crate) fn decoder<'a>(
         let mut input = BufReader::new(reader);
         reader = match (coding, input.fill_buf()?) {
             (_, []) => Box::new(input),
-            (Coding::Gzip, _) => Box::new(MultiGzDecoder::new(input)),
+            (Coding::Gzip, _) => Box::new(Members(Some(GzDecoder::new(input)))),
             (Coding::Brotli, _) => Box::new(brotli_decompressor::Decompressor::new(input, 8192)),
             (Coding::Deflate, start) if has_zlib_header(start) => Box::new(ZlibDecoder::new(input)),
             // Some servers leave out the zlib wrapper.
@@ -57,6 +57,37 @@ pub(crate) fn decoder<'a>(
         };
     }
     Ok(reader)
+}
+
+/// All the members of a gzip stream. Unlike flate2's own reader of them, it takes the padding that
+/// some servers send after the last.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let length = member.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+
+            let rest = member.get_mut();
+            while rest
+                .fill_buf()?
+                .first()
+                .is_some_and(|byte| *byte == 0 || byte.is_ascii_whitespace())
+            {
+                rest.consume(1);
+            }
+            let is_over = rest.fill_buf()?.is_empty();
+            self.0 = self
+                .0
+                .take()
+                .filter(|_| !is_over)
+                .map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
 }
 
 /// RFC 1950, section 2.2.

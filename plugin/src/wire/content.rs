@@ -9,19 +9,8 @@ use serde_json::Value;
 
 const TEXT_ENDINGS: [&str; 5] = ["json", "xml", "yaml", "javascript", "urlencoded"];
 /// Frameworks add `charset` to every type, so on these it says nothing.
-const BINARY_STARTS: [&str; 11] = [
-    "image/",
-    "audio/",
-    "video/",
-    "font/",
-    "application/octet-stream",
-    "application/pdf",
-    "application/zip",
-    "application/gzip",
-    "application/msword",
-    "application/vnd.ms-",
-    "application/vnd.openxmlformats-",
-];
+const BINARY_STARTS: [&str; 6] =
+    ["image/", "audio/", "video/", "font/", "application/octet-stream", "application/pdf"];
 
 /// Why a response's content is not what its server meant.
 #[derive(Clone)]
@@ -52,7 +41,12 @@ pub(super) fn decode(content_type: Option<&str>, body: &[u8]) -> (Value, Option<
         return (as_base64(body), None);
     }
     let (text, encoding, is_altered) = charset.unwrap_or(UTF_8).decode(body);
-    if is_altered && !is_text {
+    // In a charset such as Latin-1 any bytes decode, so the controls must give them away.
+    if !is_text
+        && (is_altered
+            || (media.is_some()
+                && text.contains(|c: char| c.is_ascii_control() && !c.is_ascii_whitespace())))
+    {
         return (as_base64(body), None);
     }
 

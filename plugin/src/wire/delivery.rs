@@ -191,9 +191,8 @@ impl Wire {
                 permit.settle(&response, self.clock.now());
             }
 
-            // A 429 took no effect. A 503 may have, so only a harmless request is repeated.
-            let is_harmless = terms.is_repeatable || request.only_reads();
-            let may_repeat = response.status == 429 || (response.status == 503 && is_harmless);
+            let may_repeat = terms.repeats_after(response.status)
+                || (response.status == 503 && request.only_reads());
             let Some(wait) =
                 may_repeat.then(|| pace::asked_wait(&response, self.clock.now())).flatten()
             else {

@@ -24,6 +24,11 @@ pub(crate) enum Redirects {
 }
 
 impl Terms {
+    /// Whether a `Retry-After` with this status is waited out. A 429 took no effect, and a 503 may have.
+    pub(crate) fn repeats_after(self, status: u16) -> bool {
+        status == 429 || (status == 503 && self.is_repeatable)
+    }
+
     /// The hint for a failure that leaves open whether the request took effect.
     pub(crate) fn advice_on_repeating(self) -> &'static str {
         if self.is_repeatable {

@@ -95,6 +95,11 @@ impl Settings {
                     }
                 }
             }
+            rustls::Error::InvalidCertificate(CertificateError::Other(other))
+                if other.0.downcast_ref() == Some(&webpki::Error::UnsupportedCertVersion) =>
+            {
+                "The server's certificate is of X.509 version 1, which cannot be checked. `openssl req -x509` makes one of version 3."
+            }
             _ if !is_refusal(error) => return None,
             _ if self.identity.is_some() => {
                 "The server refused the handshake, so nothing was sent. Check that it accepts the certificate of --cert."

@@ -77,7 +77,12 @@ fn likely_causes(request: &Request, response: &Response, error: &str) -> &'stati
         (403, _) => {
             &["Zendesk does not say why. Check the token's scope, and the role of its user."]
         }
-        (422, _) if api::route(&request.url) == Some("search") => &[SEARCH_CAP],
+        (422, _)
+            if api::route(&request.url) == Some("search")
+                && request.parameters("page").iter().any(|page| page != "1") =>
+        {
+            &[SEARCH_CAP]
+        }
         (400, "InvalidPaginationDepth") => &[
             "Paging by offset ends at 10,000 records. Add `page[size]` to the query, which pages by cursor.",
         ],

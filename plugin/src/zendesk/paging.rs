@@ -5,9 +5,10 @@
 //! | Cursor | Most lists, and Sunshine Conversations in camel case | `has_more` |
 //! | Offset | Older lists, search, Chat, Sell | No link |
 //! | Export by cursor or by time | Support | `end_of_stream` |
-//! | Export by time | Talk, Chat, routing, Help Center | Nothing new |
+//! | Export by time | Talk, Chat, routing, Help Center | An empty page, or a link to itself |
 //! | Newest first | Ticket audits, trigger revisions | No `before_url` |
 
+use httptask_data::openapi::plain;
 use serde_json::Value;
 use url::Url;
 
@@ -48,20 +49,30 @@ pub(crate) enum Step<'a> {
 
 impl Style {
     pub(crate) fn of(url: &Url, page: &Value) -> Self {
-        if page["end_time"].is_number() && page.get("after_cursor").is_none() {
+        let is_export = url.path().contains("/incremental")
+            || has_parameter(url, "start_time")
+            || page.get("end_of_stream").is_some()
+            || page["next_page"].as_str().is_some_and(|link| link.contains("start_time="));
+        if is_export && page["end_time"].is_number() && page.get("after_cursor").is_none() {
             return Self::ByTime;
         }
         let is_newest_first = api::route(url)
             .is_some_and(|route| route == "ticket_audits" || route.ends_with("/revisions"));
-        let starts_at_the_newest =
-            page["after_url"].is_null() && url.query_pairs().all(|(name, _)| name != "cursor");
+        let starts_at_the_newest = page["after_url"].is_null() && !has_parameter(url, "cursor");
         let goes_back = page
             .get("before_url")
             .is_some_and(|link| is_newest_first || (starts_at_the_newest && link.is_string()));
         if goes_back && has_more(page).is_none() { Self::Backward } else { Self::Forward }
     }
 
-    /// `is_empty` says that the page brought no item that is new.
+    /// Why the items may not be the ones that were meant, given the first page.
+    pub(crate) fn doubt(self, url: &Url, page: &Value) -> Option<&'static str> {
+        let has_both_ways =
+            self == Self::Backward && page["after_url"].is_string() && has_parameter(url, "cursor");
+        has_both_ways.then_some("this list goes on from its `cursor` to older records; for the newer ones, follow `after_url` with `call: http`, or use an incremental export")
+    }
+
+    /// `is_empty` says that the page has no item.
     pub(crate) fn step(self, page: &Value, is_empty: bool) -> Step<'_> {
         // The last page still has a link, so a flag outweighs it.
         let has_more = has_more(page);
@@ -77,8 +88,7 @@ impl Style {
         if let Some(number @ 1..) = page["next_page"].as_u64() {
             return Step::Parameter("page", number.to_string());
         }
-        if let Some(link) =
-            links.iter().find_map(|place| text(place).filter(|link| link.contains(['/', '?'])))
+        if let Some(link) = links.iter().find_map(|place| text(place).filter(|link| is_link(link)))
         {
             return Step::Link(link);
         }
@@ -106,8 +116,8 @@ impl Style {
         }
     }
 
-    /// Whether a page of `length` items that links to itself is the last. If it is full, or says
-    /// that there is more, the export is stuck on one second.
+    /// Whether a page of `length` items that links to itself is the last. If it holds all that
+    /// a page can, or says that there is more, the export is stuck on one second.
     pub(crate) fn may_end_on_itself(self, page: &Value, length: usize) -> bool {
         self == Self::ByTime && has_more(page).is_none() && length < A_THOUSAND
     }
@@ -133,8 +143,27 @@ pub(crate) fn is_export(page: &Value) -> bool {
     page.get("end_of_stream").or(page.get("end_time")).is_some()
 }
 
+/// Whether a page of `length` items is as long as `url` asks for. A single item may just be the overlap.
+pub(crate) fn is_full(url: &Url, length: usize) -> bool {
+    let mut sizes = url.query_pairs().filter(|(name, _)| name == "limit" || name == "per_page");
+    length > 1 && sizes.any(|(_, size)| size.parse().is_ok_and(|size: usize| length >= size))
+}
+
+/// As against a token, which in base64 may hold a `/` too.
+fn is_link(text: &str) -> bool {
+    text.contains('?') || text.contains("://") || (text.contains('/') && !text.contains(['=', '+']))
+}
+
+fn has_parameter(url: &Url, name: &str) -> bool {
+    url.query_pairs().any(|(other, _)| other == name)
+}
+
 fn has_more(page: &Value) -> Option<bool> {
-    let flag = |value: &Value| value.as_bool().or_else(|| value.as_str()?.parse().ok());
+    let flag = |value: &Value| match plain(value).to_lowercase().as_str() {
+        "true" | "1" => Some(true),
+        "false" | "0" => Some(false),
+        _ => None,
+    };
     let says_more =
         [&page["meta"]["has_more"], &page["meta"]["hasMore"], &page["has_more"], &page["hasMore"]];
     says_more
@@ -149,8 +178,13 @@ pub(crate) fn search_was_cut(
     last_page: &Value,
     received: usize,
 ) -> Option<&'static str> {
-    let is_search = api::route(url).is_some_and(|route| route.rsplit('/').next() == Some("search"));
+    let route = api::route(url).filter(|route| route.rsplit('/').next() == Some("search"))?;
     let is_cut = received >= A_THOUSAND && last_page["count"].as_u64() > Some(received as u64);
     let started_at_the_top = url.query_pairs().all(|(name, value)| name != "page" || value == "1");
-    (is_search && is_cut && started_at_the_top).then_some(hints::SEARCH_CAP)
+    let hint = if route == "search" {
+        hints::SEARCH_CAP
+    } else {
+        "Zendesk gives no more for one query. Narrow it, or set `limit`."
+    };
+    (is_cut && started_at_the_top).then_some(hint)
 }

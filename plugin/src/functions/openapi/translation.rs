@@ -1,6 +1,6 @@
 //! An operation and its `parameters`, as the arguments of `call: http`.
 
-use httptask_data::openapi::{Body, Form, Location, Operation, Parameter, Style};
+use httptask_data::openapi::{Body, Form, Location, Operation, Parameter, Style, plain};
 use httptask_data::{Node, suggest};
 use serde_json::{Map, Value, json};
 use url::Url;
@@ -51,7 +51,10 @@ impl Translation {
         };
         check_names(operation, &server, &given, task)?;
 
-        let zendesk = Url::parse(&server.replace(['{', '}'], "")).ok().filter(host::is_zendesk);
+        let filled_in = placeholders(&server).fold(server.clone(), |url, name| {
+            url.replace(&format!("{{{name}}}"), given.value[name].as_str().unwrap_or(name))
+        });
+        let zendesk = Url::parse(&filled_in).ok().filter(host::is_zendesk);
         let mut draft = Draft {
             operation,
             zendesk,
@@ -67,9 +70,7 @@ impl Translation {
             }
         }
         let body = draft.body(&given);
-        if !draft.cookies.is_empty() {
-            draft.headers.insert("cookie".to_owned(), draft.cookies.join("; ").into());
-        }
+        draft.join_cookies();
 
         let with = &task.arguments;
         let arguments = json!({
@@ -94,6 +95,17 @@ impl Translation {
 
 impl Draft<'_> {
     fn place(&mut self, parameter: &Parameter<'_>, node: &Node<'_>) -> Option<()> {
+        if let Some(kind) = parameter.media_type().filter(|kind| !kind.contains("json"))
+            && (node.value.is_array() || node.value.is_object())
+        {
+            return node.refuse(
+                format!(
+                    "`{}` is written as `{kind}`, which httptask cannot make from data",
+                    parameter.name
+                ),
+                "give it as text",
+            );
+        }
         let serialized = parameter
             .media_type()
             .filter(|kind| kind.contains("json"))
@@ -155,6 +167,20 @@ impl Draft<'_> {
         Some(())
     }
 
+    /// Cookies go in one header, with any that a parameter has put there.
+    fn join_cookies(&mut self) {
+        let own = self
+            .headers
+            .iter()
+            .filter(|(name, _)| name.eq_ignore_ascii_case("cookie"))
+            .map(|(_, value)| plain(value));
+        let all: Vec<_> = own.chain(self.cookies.drain(..)).collect();
+        if !all.is_empty() {
+            self.headers.retain(|name, _| !name.eq_ignore_ascii_case("cookie"));
+            self.headers.insert("cookie".to_owned(), all.join("; ").into());
+        }
+    }
+
     /// The body, whose media type goes into the headers.
     fn body(&mut self, given: &Node<'_>) -> Option<Value> {
         let (body, media_type) = if self.form.is_empty() {
@@ -189,16 +215,13 @@ fn push_styled(
 
 /// A form follows the styles of its `encoding`. Anything else is left to `call: http`.
 fn encode_body(body: &Body<'_>, node: &Node<'_>) -> Option<Value> {
-    if !node.value.is_object() || body.media_type.contains("json") {
-        return Some(node.value.clone());
-    }
     if body.media_type.starts_with("multipart/") {
         return node.refuse(
             "this body is a multipart form, which `call: openapi` does not send",
             USE_UPLOAD,
         );
     }
-    if !body.media_type.starts_with(FORM) {
+    if !node.value.is_object() || !body.media_type.starts_with(FORM) {
         return Some(node.value.clone());
     }
 
@@ -270,11 +293,14 @@ fn check_names(
 }
 
 /// The body goes by the name that Swagger 2 gives it, and by `body` unless a parameter has that
-/// name. Descriptions often leave out a body that the operation takes, so one is always allowed.
+/// name or is a form's. Descriptions often leave out a body that the operation takes.
 fn body_names<'a>(operation: &Operation<'a>) -> impl Iterator<Item = &'a str> {
     let own = operation.body.as_ref().map(|body| body.name);
     let is_free = own != Some("body")
-        && operation.parameters.iter().all(|parameter| parameter.name != "body");
+        && operation
+            .parameters
+            .iter()
+            .all(|parameter| parameter.name != "body" && parameter.location != Location::Form);
     own.into_iter().chain(is_free.then_some("body"))
 }
 

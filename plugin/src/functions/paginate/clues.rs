@@ -27,26 +27,45 @@ fn find(value: &Value, at: &str, items: &str, is_under_next: bool) -> Option<Str
     match value {
         _ if at == items => None,
         Value::Object(members) => members.iter().find_map(|(name, member)| {
-            let lower = name.to_lowercase();
+            let at = pointer::child(at, name);
+            let word = name.to_lowercase().replace(['_', '-'], "");
+            let says_more = match word.as_str() {
+                "hasmore" | "more" | "moreresults" | "istruncated" => member == true,
+                "islast" | "islastpage" | "lastpage" if member.is_boolean() => member == false,
+                "totalpages" | "pagecount" | "lastpage" => {
+                    ["page", "current_page", "currentPage"].iter().any(|key| {
+                        value[key].as_u64().is_some_and(|page| Some(page.max(1)) < member.as_u64())
+                    })
+                }
+                _ => false,
+            };
             let is_next =
-                lower.contains("next") || lower.contains("continuation") || value["rel"] == "next";
-            find(member, &pointer::child(at, name), items, is_under_next || is_next)
+                word.contains("next") || word.contains("continuation") || value["rel"] == "next";
+            if says_more { Some(at) } else { find(member, &at, items, is_under_next || is_next) }
         }),
         // A record in another list is data, whatever its fields are called.
         Value::Array(list) => list
             .iter()
             .enumerate()
-            .filter(|(_, item)| is_under_next || item.get("id").is_none())
+            .filter(|(_, item)| is_under_next || is_about_paging(at) || item.get("id").is_none())
             .find_map(|(index, item)| find(item, &format!("{at}/{index}"), items, is_under_next)),
         Value::Null | Value::Bool(false) => None,
         scalar => (is_under_next && scalar != "" && scalar != 0).then(|| at.to_owned()),
     }
 }
 
-/// A member that counts more items than the `length` that came, and its number.
-pub(super) fn of_more_items(page: &Value, length: usize) -> Option<(&'static str, u64)> {
-    let mut totals = [page, &page["meta"], &page["pagination"]].into_iter().flat_map(|owner| {
+fn is_about_paging(place: &str) -> bool {
+    ["links", "paging", "pagination"].iter().any(|name| place.ends_with(name))
+}
+
+/// A member or a header that counts more items than the `length` that came, and its number.
+pub(super) fn of_more_items(response: &Response, length: usize) -> Option<(&'static str, u64)> {
+    let page = &response.content;
+    let in_body = [page, &page["meta"], &page["pagination"]].into_iter().flat_map(|owner| {
         TOTALS.into_iter().filter_map(|name| Some((name, owner[name].as_u64()?)))
     });
-    totals.find(|(_, total)| *total > length as u64)
+    let in_headers = ["x-total-count", "x-total"]
+        .into_iter()
+        .filter_map(|name| Some((name, response.header(name)?.parse().ok()?)));
+    in_body.chain(in_headers).find(|(_, total)| *total > length as u64)
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use httptask_data::openapi::entries;
-use httptask_data::{Problem, pointer, suggest};
+use httptask_data::{LONGEST_RETRY_AFTER, Problem, pointer, suggest};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 use url::Url;
@@ -12,6 +12,7 @@ use url::Url;
 use super::clues;
 use crate::sender::{Order, Sender};
 use crate::verdict;
+use crate::wire::delivery::Exchange;
 use crate::wire::failure::{Cause, Failure};
 use crate::wire::link;
 use crate::wire::response::Response;
@@ -112,6 +113,11 @@ impl<'a> Pages<'a> {
             let detail = format!("page {} lacks the list that the first had", self.count());
             return Err(response.problem("The page has no such list").with_detail(detail));
         };
+        if self.count() == 1
+            && let Some(doubt) = style.doubt(self.first, &response.content)
+        {
+            self.sender.wire.warn(doubt);
+        }
         let keeps = self.admit(items, style);
         // The cursor of a page that `limit` has cut lies past items that were not given.
         if keeps.len() == items.len() {
@@ -145,18 +151,13 @@ impl<'a> Pages<'a> {
         loop {
             let (mut problem, may_pass) = match self.sender.send(order).await {
                 Err(Failure { problem, cause }) => (problem, cause != Cause::Lasting),
-                Ok(exchange) => {
-                    match verdict::content(&order.request, order.terms, &exchange.response) {
+                Ok(Exchange { response, .. }) => {
+                    match verdict::content(&order.request, order.terms, &response) {
                         Ok(()) => {
-                            self.sender.warn_of_flaws(order, &exchange.response);
-                            return Ok(exchange.response);
+                            self.sender.warn_of_flaws(order, &response);
+                            return Ok(response);
                         }
-                        // A `Retry-After` has been obeyed already, as far as it can be.
-                        Err(problem) => (
-                            problem,
-                            matches!(exchange.response.status, 408 | 429 | 500..)
-                                && exchange.response.retry_after.is_none(),
-                        ),
+                        Err(problem) => (problem, may_pass(&response, order)),
                     }
                 }
             };
@@ -168,11 +169,12 @@ impl<'a> Pages<'a> {
                 }
                 return Err(problem);
             };
+            let pause = Duration::from_secs(problem.retry_after.unwrap_or_default()).max(*pause);
             let title = problem.title.as_deref().unwrap_or_default();
             self.sender
                 .wire
                 .wait(
-                    *pause,
+                    pause,
                     &format!("page {} failed ({title}); asking again in {pause:?}", self.count()),
                 )
                 .await;
@@ -241,7 +243,7 @@ impl<'a> Pages<'a> {
         let here = &response.request(&order.request).url;
         let follow =
             |link: &str| here.join(link).map_err(|_| lost(response, "its link is not a URL"));
-        let next = match style.step(&response.content, !page.keeps.contains(&true)) {
+        let next = match style.step(&response.content, page.keeps.is_empty()) {
             Step::End => return Ok(None),
             Step::Link(link) => follow(link)?,
             step => match (linked_in_headers(response)?, step) {
@@ -266,6 +268,9 @@ impl<'a> Pages<'a> {
         }
         let links_to_itself = next == order.request.url;
         if links_to_itself && style.may_end_on_itself(&response.content, page.keeps.len()) {
+            if paging::is_full(&next, page.keeps.len()) {
+                self.sender.wire.warn("the last page of the export is full, so more records may share its last second; ask for larger pages");
+            }
             return Ok(None);
         }
         Err(if links_to_itself && style == Style::ByTime {
@@ -306,11 +311,12 @@ impl<'a> Pages<'a> {
             return Err(stopped(response, detail).with_hint(hint));
         }
 
-        let started_further_on =
-            self.first.query_pairs().any(|(name, _)| ["page", "offset"].contains(&&*name));
-        if self.count() == 1
-            && !started_further_on
-            && let Some((name, total)) = clues::of_more_items(&response.content, self.received)
+        let started_further_on = self
+            .first
+            .query_pairs()
+            .any(|(name, _)| ["page", "offset", "cursor", "page[after]"].contains(&&*name));
+        if !started_further_on
+            && let Some((name, total)) = clues::of_more_items(response, self.received)
         {
             self.sender.wire.warn(&format!(
                 "{} gave {} items and no next page, but its `{name}` is {total}",
@@ -344,6 +350,14 @@ impl Page {
             })
             .collect()
     }
+}
+
+/// Whether a refusal is worth another try, beyond those that its `Retry-After` has brought.
+fn may_pass(response: &Response, order: &Order) -> bool {
+    let is_over = response.retry_after.is_some_and(|wait| {
+        wait > LONGEST_RETRY_AFTER || order.terms.repeats_after(response.status)
+    });
+    matches!(response.status, 408 | 429 | 500..) && !is_over
 }
 
 fn linked_in_headers(response: &Response) -> Result<Option<&str>, Problem> {
