@@ -3,6 +3,8 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::remark::Remark;
+
 const CAPACITY: usize = 10_000;
 /// Longer text is cut, so that the journal's size does not depend on what clients send.
 const MAX_TEXT_BYTES: usize = 500;
@@ -18,14 +20,29 @@ pub struct JournalEntry {
     /// The status of the answer, or 0 if the connection was dropped.
     pub status: u16,
     /// The true cause of a refusal, such as `code expired 1 s ago`, or a warning about a success.
-    /// It never holds a secret, a code or a token.
+    /// It ends with the remarks, and never holds a secret, a code or a token.
     pub reason: Option<String>,
+    /// What had no effect, what was hidden and what failed, though the answer does not say so.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub remarks: Vec<Remark>,
 }
 
 impl JournalEntry {
-    pub(crate) fn new(method: &str, path: &str, status: u16, reason: Option<&str>) -> Self {
+    pub(crate) fn new(
+        method: &str,
+        path: &str,
+        status: u16,
+        cause: Option<&str>,
+        mut remarks: Vec<Remark>,
+    ) -> Self {
         let cut = |text: &str| text[..text.floor_char_boundary(MAX_TEXT_BYTES)].to_owned();
-        Self { method: cut(method), path: cut(path), status, reason: reason.map(cut) }
+        for remark in &mut remarks {
+            remark.message = cut(&remark.message);
+        }
+        let told: Vec<_> =
+            cause.map(cut).into_iter().chain(remarks.iter().map(Remark::to_string)).collect();
+        let reason = (!told.is_empty()).then(|| told.join("; "));
+        Self { method: cut(method), path: cut(path), status, reason, remarks }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads values as typed: `"300"` or 300.0 for 300, `Admin` for `admin`, 1234 for `"1234"`.
 
+use secrecy::SecretString;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
@@ -43,4 +44,11 @@ pub(crate) fn words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<St
     let texts = items.iter().map(read).collect::<Result<Vec<String>, _>>();
     let texts = texts.map_err(D::Error::custom)?;
     Ok(texts.iter().flat_map(|text| text.split_whitespace()).map(str::to_owned).collect())
+}
+
+/// [`words`] that must not be printed.
+pub(crate) fn secrets<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Vec<SecretString>, D::Error> {
+    Ok(words(deserializer)?.into_iter().map(Into::into).collect())
 }

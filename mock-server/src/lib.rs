@@ -1,4 +1,4 @@
-//! A mock of Zendesk's OAuth and Support APIs, on [wiremock].
+//! A mock of Zendesk's OAuth, Support and Help Center APIs, on [wiremock].
 //!
 //! It keeps state as Zendesk does: a code works once and for 120 seconds, a refresh kills the old
 //! pair, and a mistyped scope gives a token that can do nothing. Its clock moves on demand, and
@@ -38,10 +38,14 @@ mod lenient;
 mod machine;
 mod mock;
 mod oauth;
+mod openapi;
 mod records;
+mod remark;
 mod reply;
 mod request;
+mod resources;
 mod routes;
+mod search;
 mod seed;
 mod standalone;
 
@@ -53,4 +57,5 @@ pub use crate::fault::{DELAY_HEADER, Fault};
 pub use crate::journal::JournalEntry;
 pub use crate::mock::{Builder, Tokens, ZendeskMock};
 pub use crate::oauth::{Authorization, Consent};
+pub use crate::remark::{Remark, RemarkKind};
 pub use crate::standalone::Standalone;

@@ -1,5 +1,7 @@
 use serde::Serialize;
 
+use crate::remark::Remark;
+
 /// A response, and what the journal says about it.
 #[derive(Clone)]
 pub(crate) struct Reply {
@@ -9,11 +11,12 @@ pub(crate) struct Reply {
     pub(crate) body: Vec<u8>,
     /// The true cause of a refusal. It is never sent.
     pub(crate) reason: Option<String>,
+    pub(crate) remarks: Vec<Remark>,
 }
 
 impl Reply {
     pub(crate) fn empty(status: u16) -> Self {
-        Self { status, headers: Vec::new(), body: Vec::new(), reason: None }
+        Self { status, headers: Vec::new(), body: Vec::new(), reason: None, remarks: Vec::new() }
     }
 
     pub(crate) fn json(status: u16, body: &impl Serialize) -> Self {
@@ -33,7 +36,7 @@ impl Reply {
         Self::text(429, "Number of allowed API requests per minute exceeded")
     }
 
-    fn content(status: u16, media_type: &str, body: Vec<u8>) -> Self {
+    pub(crate) fn content(status: u16, media_type: &str, body: Vec<u8>) -> Self {
         Self { body, ..Self::empty(status) }.header("content-type", media_type)
     }
 

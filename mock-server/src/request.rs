@@ -1,5 +1,3 @@
-use std::borrow::Cow;
-
 use http::{HeaderMap, Method};
 use url::Url;
 
@@ -22,12 +20,6 @@ impl<'a> Request<'a> {
 
     pub(crate) fn header(&self, name: &str) -> Option<&'a str> {
         str::from_utf8(self.headers.get(name)?.as_bytes()).ok()
-    }
-
-    /// The last value of a query parameter. An empty one counts as absent.
-    pub(crate) fn query(&self, name: &str) -> Option<Cow<'a, str>> {
-        let (_, value) = self.url.query_pairs().filter(|(key, _)| key == name).last()?;
-        (!value.is_empty()).then_some(value)
     }
 
     /// What follows `scheme` in the `Authorization` header.

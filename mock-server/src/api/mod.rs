@@ -1,78 +1,143 @@
-//! `/api/v2`. A request passes the rate limit and the gate before its handler sees it.
+//! `/api/v2`. A request passes the rate limits and the gate before its handler sees it, and what
+//! the handler left unused goes to the journal.
 
-mod audit;
-mod fields;
+mod account;
+mod attachments;
+mod bulk;
+mod call;
+mod exports;
 mod gate;
-mod idempotency;
-pub(crate) mod organizations;
+mod help_center;
+mod listing;
+mod macros;
+mod operation;
 mod paging;
+mod plain;
+mod query;
 mod refusal;
-pub(crate) mod requests;
+mod requests;
+mod rules;
+mod search;
 mod sideload;
-pub(crate) mod tickets;
-pub(crate) mod tokens;
-pub(crate) mod users;
+mod tickets;
+mod tokens;
+mod unused;
+mod users;
 mod view;
+mod views;
+mod visibility;
+
+use std::sync::LazyLock;
 
 use jiff::Timestamp;
 use serde_json::Value;
 
-pub(crate) use self::gate::Access;
-use self::gate::Caller;
+use self::call::{Answer, Call};
+pub(crate) use self::operation::{Access, Body, Operation, Outcome, Pages};
+use self::query::Query;
 pub(crate) use self::refusal::Refusal;
-use self::view::View;
-use crate::account::Account;
+use crate::account::{Account, Limit, MAX_JOBS};
+use crate::remark::Remarks;
 use crate::reply::Reply;
 use crate::request::Request;
+use crate::resources::Service;
 
-pub(crate) type Answer = Result<Reply, Refusal>;
-pub(crate) type Handler = fn(&mut Call<'_>) -> Answer;
+pub(crate) static OPERATIONS: LazyLock<Vec<Operation>> = LazyLock::new(|| {
+    let by_hand = [
+        tokens::operations,
+        tickets::operations,
+        requests::operations,
+        users::operations,
+        search::operations,
+        exports::operations,
+        bulk::operations,
+        attachments::operations,
+        macros::operations,
+        views::operations,
+        rules::operations,
+        account::operations,
+        help_center::operations,
+    ];
+    let all = by_hand.into_iter().flat_map(|operations| operations()).chain(plain::operations());
+    all.flat_map(Operation::with_localized).collect()
+});
 
-/// A request that has passed the gate.
-pub(crate) struct Call<'a> {
-    account: &'a mut Account,
-    request: &'a Request<'a>,
-    now: Timestamp,
-    caller: Caller,
-    /// The id in the path, where the route has one.
-    id: Option<u64>,
-    origin: String,
-}
-
-impl Call<'_> {
-    fn view(&self) -> View<'_> {
-        View { origin: &self.origin, records: &self.account.records }
-    }
-
-    fn id(&self) -> Result<u64, Refusal> {
-        self.id.ok_or(Refusal::NoRoute)
-    }
-}
-
-pub(crate) fn serve(
-    account: &mut Account,
-    request: &Request<'_>,
-    now: Timestamp,
-    access: Access,
-    id: Option<u64>,
-    handle: Handler,
-) -> Reply {
-    if let Err(refusal) = account.rate_limit.admit(now) {
-        return refusal;
-    }
-    let answer = match (gate::admit(account, request, access, now), access) {
-        (Ok(caller), _) => {
-            handle(&mut Call { account, request, now, caller, id, origin: request.origin() })
-        }
-        (Err(Refusal::NoCredentials(reason)), Access::Anyone(_, anonymous)) => {
-            Ok(anonymous().because(reason))
-        }
-        (Err(refusal), _) => Err(refusal),
+pub(crate) fn serve(account: &mut Account, request: &Request<'_>, now: Timestamp) -> Reply {
+    let Some((operation, path)) = operation::find(&OPERATIONS, request) else {
+        return Refusal::NoRoute.into();
     };
-    account.rate_limit.describe(answer.unwrap_or_else(Reply::from), now)
+    account.jobs.catch_up(&mut account.records, now);
+    let general = match operation.service {
+        Service::Support => Limit::Support,
+        Service::HelpCenter => Limit::HelpCenter,
+    };
+    if let Err(exceeded) = account.rate_limits.admit(&[general], now) {
+        return Refusal::RateLimited(exceeded).into();
+    }
+
+    let (query, remarks) = (Query::of(request), Remarks::default());
+    let answer = gate::admit(account, request, &query, operation, now).and_then(|caller| {
+        account.rate_limits.admit(operation.limit.as_slice(), now)?;
+        let body = read_body(operation, request)?;
+        unused::in_body(operation, &body, &remarks);
+
+        let origin = request.origin();
+        let (query, remarks, body) = (&query, &remarks, &body);
+        let mut call =
+            Call { account, request, operation, now, caller, path, query, body, origin, remarks };
+        let answer = (operation.handler)(&mut call);
+        unused::in_query(operation, query, answer.is_ok(), remarks);
+        answer
+    });
+
+    let mut reply = answer.unwrap_or_else(Reply::from);
+    reply.remarks = remarks.into_vec();
+    tell_limits(reply, account, operation, general, now)
 }
 
-/// 201, with the address of the record that `body` holds under `name`.
-fn created(name: &str, body: &Value) -> Reply {
-    Reply::json(201, body).header("location", body[name]["url"].as_str().unwrap_or_default())
+fn read_body(operation: &Operation, request: &Request<'_>) -> Result<Value, Refusal> {
+    let refuse = |error, reason| Refusal::BadRequest { error, reason };
+    match &operation.body {
+        Body::Bytes | Body::Multipart => Ok(Value::Null),
+        // Read only so that the journal can name what is in it.
+        Body::None => Ok(serde_json::from_slice(request.body).unwrap_or_default()),
+        Body::Json { .. } if request.body.is_empty() => Ok(Value::Null),
+        Body::Json { .. } if !request.declares_json() => Err(refuse(
+            "ParameterMissing",
+            "the body needs `Content-Type: application/json`".into(),
+        )),
+        Body::Json { .. } => serde_json::from_slice(request.body)
+            .map_err(|error| refuse("InvalidJSON", format!("the body is not JSON: {error}"))),
+    }
+}
+
+fn tell_limits(
+    reply: Reply,
+    account: &Account,
+    operation: &Operation,
+    general: Limit,
+    now: Timestamp,
+) -> Reply {
+    let left = account.rate_limits.allowance(general, now);
+    let reply = reply
+        .header("x-rate-limit", left.total)
+        .header("x-rate-limit-remaining", left.remaining)
+        .header("ratelimit-limit", left.total)
+        .header("ratelimit-remaining", left.remaining)
+        .header("ratelimit-reset", left.resets_in);
+
+    if operation.limit == Some(Limit::Exports) {
+        let left = account.rate_limits.allowance(Limit::Exports, now);
+        let value = format!(
+            "total={}; remaining={}; resets={}",
+            left.total, left.remaining, left.resets_in
+        );
+        reply.header("zendesk-ratelimit-incremental-exports", value)
+    } else if let Outcome::Job = operation.outcome {
+        let remaining = MAX_JOBS - account.jobs.in_flight().count();
+        let value = format!("total={MAX_JOBS}; remaining={remaining}; resets=60");
+        reply.header("zendesk-ratelimit-inflight-jobs", value)
+    } else {
+        reply
+    }
 }

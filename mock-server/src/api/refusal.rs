@@ -1,6 +1,7 @@
 use serde_json::json;
 
-use crate::records::Invalid;
+use crate::account::{Exceeded, MAX_JOBS};
+use crate::records::{Invalid, Rejection};
 use crate::reply::Reply;
 
 /// An error of `/api/v2`. Zendesk has a different shape for nearly each.
@@ -20,6 +21,45 @@ pub(crate) enum Refusal {
         reason: String,
     },
     Invalid(Invalid),
+    Conflict,
+    InvalidSearch(String),
+    /// Cursor paging where there is none.
+    OffsetOnly,
+    TooManyValues {
+        max: usize,
+        tells_max: bool,
+    },
+    /// Holds the ids of the jobs in flight.
+    TooManyJobs(Vec<String>),
+    TooLarge(String),
+    RateLimited(Exceeded),
+}
+
+impl Refusal {
+    pub(super) fn missing(reason: String) -> Self {
+        Self::BadRequest { error: "ParameterMissing", reason }
+    }
+
+    pub(super) fn bad_value(reason: String) -> Self {
+        Self::BadRequest { error: "InvalidValue", reason }
+    }
+}
+
+impl From<Exceeded> for Refusal {
+    fn from(exceeded: Exceeded) -> Self {
+        Self::RateLimited(exceeded)
+    }
+}
+
+impl From<Rejection> for Refusal {
+    fn from(rejection: Rejection) -> Self {
+        match rejection {
+            Rejection::Invalid(invalid) => Self::Invalid(invalid),
+            Rejection::NotFound(kind) => Self::NotFound(kind.resource().noun),
+            Rejection::Forbidden(reason) => Self::Forbidden(reason),
+            Rejection::Conflict => Self::Conflict,
+        }
+    }
 }
 
 impl From<Invalid> for Refusal {
@@ -66,6 +106,35 @@ impl From<Refusal> for Reply {
                     "details": { *field: [detail] },
                 });
                 Self::json(422, &body).because(invalid.to_string())
+            }
+            Refusal::Conflict => described(409, "UpdateConflict", "The ticket has changed since")
+                .because(Rejection::Conflict.to_string()),
+            Refusal::InvalidSearch(reason) => {
+                described(422, "invalid", &format!("Invalid search: {reason}")).because(reason)
+            }
+            Refusal::OffsetOnly => {
+                let reason = "this operation pages only by offset, with `page` and `per_page`";
+                let body = json!({ "error": { "title": "Invalid attribute", "message": reason } });
+                Self::json(400, &body).because(reason)
+            }
+            Refusal::TooManyValues { max, tells_max } => {
+                let reason = format!("a request takes at most {max} at once");
+                let mut body = json!({ "error": "TooManyValues", "description": reason });
+                if tells_max {
+                    body["max_count"] = max.into();
+                }
+                Self::json(400, &body).because(reason)
+            }
+            Refusal::TooManyJobs(ids) => {
+                let reason = format!("{MAX_JOBS} jobs are waiting or running already");
+                let body = json!({ "error": "TooManyJobs", "description": reason, "current_job_ids": ids });
+                Self::json(429, &body).because(reason)
+            }
+            Refusal::TooLarge(reason) => {
+                described(413, "AttachmentTooLarge", &reason).because(reason)
+            }
+            Refusal::RateLimited(Exceeded { retry_after, reason }) => {
+                Self::too_many_requests().header("retry-after", retry_after).because(reason)
             }
         }
     }

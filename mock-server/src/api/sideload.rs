@@ -1,66 +1,176 @@
 //! `include=users,organizations`: related records beside the ones asked for.
 
 use std::collections::BTreeSet;
-use std::slice;
 
-use serde_json::Value;
+use httptask_data::suggest;
+use serde_json::{Value, json};
 
-use super::{Answer, Call};
-use crate::records::Role;
-use crate::reply::Reply;
-use crate::request::Request;
-
-const USER_FIELDS: &[&str] = &["requester_id", "submitter_id", "assignee_id", "author_id"];
-const ORGANIZATION_FIELDS: &[&str] = &["organization_id"];
+use super::query::Query;
+use super::{Call, Operation};
+use crate::account::Limit;
+use crate::records::{Row, items};
+use crate::remark::RemarkKind;
+use crate::resources::field::text;
+use crate::resources::{Kind, Role};
 
 #[derive(Clone, Copy)]
-pub(super) enum Sideload {
-    Users,
-    Organizations,
+enum Sideload {
+    /// The records whose ids stand in these fields.
+    Records(Kind, &'static [&'static str]),
+    MetricSets,
+    CommentCount,
+    LastAudits,
 }
 
+use Sideload::*;
+
+const USER_FIELDS: &[&str] =
+    &["requester_id", "submitter_id", "assignee_id", "author_id", "user_id", "collaborator_ids"];
+
+const SIDELOADS: [(&str, Sideload); 10] = [
+    ("users", Records(Kind::User, USER_FIELDS)),
+    ("organizations", Records(Kind::Organization, &["organization_id"])),
+    ("groups", Records(Kind::Group, &["group_id"])),
+    ("brands", Records(Kind::Brand, &["brand_id"])),
+    ("ticket_forms", Records(Kind::TicketForm, &["ticket_form_id"])),
+    ("sections", Records(Kind::Section, &["section_id"])),
+    ("categories", Records(Kind::Category, &["category_id"])),
+    ("metric_sets", MetricSets),
+    ("comment_count", CommentCount),
+    ("last_audits", LastAudits),
+];
+
 impl Sideload {
-    /// As `include`, the answer and a scope call it.
-    pub(super) fn name(self) -> &'static str {
+    fn suits(self, kind: Kind) -> bool {
         match self {
-            Self::Users => "users",
-            Self::Organizations => "organizations",
+            Records(_, fields) => {
+                fields.iter().any(|name| kind.field(name).is_some_and(|field| field.is_public()))
+            }
+            MetricSets | CommentCount | LastAudits => kind == Kind::Ticket,
         }
     }
 }
 
-/// What the request sideloads. Names that the mock lacks are ignored.
-pub(super) fn wanted(request: &Request<'_>) -> impl Iterator<Item = Sideload> {
-    let include = request.query("include").unwrap_or_default();
-    [Sideload::Users, Sideload::Organizations]
-        .into_iter()
-        .filter(move |sideload| include.split(',').any(|name| name.trim() == sideload.name()))
-}
-
-/// Answers 200 with `body`, and with what the record or list under `name` refers to.
-pub(super) fn reply(call: &Call<'_>, name: &str, mut body: Value) -> Answer {
-    let view = call.view();
-    for sideload in wanted(call.request).filter(|sideload| sideload.name() != name) {
-        body[sideload.name()] = if let Sideload::Users = sideload {
-            let users = ids(&body[name], USER_FIELDS).filter_map(|id| view.records.user(id));
-            let is_staff = call.caller.is_at_least(Role::Agent);
-            users
-                .map(|user| if is_staff { view.user(user) } else { view.participant(user) })
-                .collect()
-        } else {
-            ids(&body[name], ORGANIZATION_FIELDS)
-                .filter_map(|id| view.records.organizations.get(id))
-                .map(|organization| view.organization(organization))
-                .collect()
-        };
+impl Operation {
+    /// Takes `include`, if its resource has anything to sideload.
+    pub(super) fn sideloads(self) -> Self {
+        let include =
+            text("include").about("Related records to sideload, such as `users,organizations`.");
+        let has_any = SIDELOADS.iter().any(|(_, sideload)| sideload.suits(self.kind));
+        self.query(has_any.then_some(include))
     }
-    Ok(Reply::json(200, &body))
+
+    fn takes_sideloads(&self) -> bool {
+        self.parameters.iter().any(|parameter| parameter.name == "include")
+    }
 }
 
-/// The distinct ids that one record, or a list of them, holds in `fields`.
-fn ids(records: &Value, fields: &[&str]) -> impl Iterator<Item = u64> + use<> {
-    let records = records.as_array().map_or(slice::from_ref(records), Vec::as_slice);
-    let ids =
-        records.iter().flat_map(|record| fields.iter().filter_map(|field| record[field].as_u64()));
-    ids.collect::<BTreeSet<_>>().into_iter()
+/// The names in `include`. Search has them in brackets, as in `tickets(users,groups)`.
+fn names(include: &str) -> impl Iterator<Item = &str> {
+    let inner = include.split([',', ')']).filter_map(|part| part.rsplit('(').next());
+    inner.map(str::trim).filter(|name| !name.is_empty())
+}
+
+fn find(operation: &Operation, name: &str) -> Option<Sideload> {
+    let (_, sideload) = SIDELOADS.into_iter().find(|&(known, _)| known == name)?;
+    sideload.suits(operation.kind).then_some(sideload)
+}
+
+/// The scopes of the resources that the request sideloads.
+pub(super) fn scopes(operation: &Operation, query: &Query) -> impl Iterator<Item = &'static str> {
+    let include = query.peek("include").filter(|_| operation.takes_sideloads());
+    names(include.unwrap_or_default()).filter_map(|name| match find(operation, name)? {
+        Records(kind, _) => kind.scope,
+        MetricSets | CommentCount | LastAudits => None,
+    })
+}
+
+/// Adds what the record or the list under `name` refers to.
+pub(super) fn add(call: &Call<'_>, name: &str, mut body: Value) -> Value {
+    if !call.operation.takes_sideloads() {
+        return body;
+    }
+    let asked: BTreeSet<_> = names(call.query.get("include").unwrap_or_default()).collect();
+    for sideloaded in asked.into_iter().filter(|&sideloaded| sideloaded != name) {
+        match find(call.operation, sideloaded) {
+            Some(Records(kind, fields)) => {
+                body[sideloaded] = related(call, &body[name], kind, fields)
+            }
+            Some(MetricSets) => {
+                body[sideloaded] =
+                    embed(call, &mut body[name], "metric_set", |ticket| call.show_metrics(ticket));
+            }
+            Some(CommentCount) => {
+                let count = |ticket: &Row| call.records().history().comments(ticket).count().into();
+                embed(call, &mut body[name], sideloaded, count);
+            }
+            Some(LastAudits) if call.operation.limit == Some(Limit::Exports) => {
+                call.remarks.ignored("include=last_audits", "exports do not offer it");
+            }
+            Some(LastAudits) => {
+                let tickets = items(&body[name]).iter().filter_map(|shown| ticket(call, shown));
+                let audits =
+                    tickets.filter_map(|ticket| call.records().history().of(ticket).next_back());
+                body[sideloaded] = audits.map(|audit| call.show_audit(audit)).collect();
+            }
+            None => remark_on(call, sideloaded),
+        }
+    }
+    body
+}
+
+pub(super) fn remark_on(call: &Call<'_>, sideloaded: &str) {
+    let name = format!("include={sideloaded}");
+    let known = SIDELOADS.iter().map(|&(name, _)| name).chain(["comment_events"]);
+    match suggest::nearest(sideloaded, known).filter(|&near| near != sideloaded) {
+        Some(near) => call.remarks.ignored(&name, &format!("did you mean `{near}`?")),
+        None => call.remarks.add(
+            RemarkKind::NotEmulated,
+            Some(&name),
+            "is ignored: the mock does not emulate it here",
+        ),
+    }
+}
+
+fn related(call: &Call<'_>, shown: &Value, kind: Kind, fields: &[&str]) -> Value {
+    let values = items(shown)
+        .iter()
+        .flat_map(|record| fields.iter().flat_map(|field| items(&record[field])));
+    let ids: BTreeSet<_> = values.filter_map(Value::as_u64).collect();
+    let rows = ids.into_iter().filter_map(|id| call.records()[kind].ever(id));
+    rows.map(|row| {
+        if kind == Kind::User && !call.caller.is_staff() {
+            participant(row)
+        } else {
+            call.show(row)
+        }
+    })
+    .collect()
+}
+
+/// The little that an end user learns of the others in a conversation.
+fn participant(user: &Row) -> Value {
+    let is_agent = user.role() >= Role::Agent;
+    json!({ "id": user.id, "name": user["name"], "photo": null, "agent": is_agent })
+}
+
+/// Puts a value into each ticket, and gives them all.
+fn embed(call: &Call<'_>, shown: &mut Value, name: &str, value: impl Fn(&Row) -> Value) -> Value {
+    let records = match shown {
+        Value::Array(records) => records.as_mut_slice(),
+        single => std::slice::from_mut(single),
+    };
+    let mut all = Vec::new();
+    for record in records {
+        if let Some(ticket) = ticket(call, record) {
+            record[name] = value(ticket);
+            all.push(record[name].clone());
+        }
+    }
+    all.into()
+}
+
+/// The live ticket that `shown` shows, if it shows one.
+fn ticket<'a>(call: &'a Call<'_>, shown: &Value) -> Option<&'a Row> {
+    call.records()[Kind::Ticket].get(shown.get("generated_timestamp").and(shown["id"].as_u64())?)
 }

@@ -1,91 +1,109 @@
-//! The Users API. An agent manages end users, and an admin everyone.
+//! What users and organizations have beyond a plain resource.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::fields::Fields;
+use super::call::{Answer, ok};
+use super::gate::Credentials;
+use super::listing::Selection;
 use super::paging::Listing;
-use super::{Answer, Call, Refusal, created, sideload};
-use crate::records::{ADMIN_ID, Role, User};
-use crate::reply::Reply;
+use super::{Access, Call, Operation, Pages, sideload};
+use crate::records::Row;
+use crate::resources::field::{text, unemulated};
+use crate::resources::{Kind, Role};
 
-pub(crate) fn list(call: &mut Call<'_>) -> Answer {
-    let role = call.request.query("role").map(|name| serde_json::from_value(name.into()).ok());
-    let page = Listing::of(call.account.records.users.rows())
-        .filter(role, |user, role| Some(user.role) == *role)
-        .page(call, "users", |_, user| call.view().user(user))?;
-    sideload::reply(call, "users", page)
+pub(super) fn operations() -> Vec<Operation> {
+    vec![
+        Kind::User
+            .route("GET users/me", "ShowCurrentUser", "Show the current user", me)
+            .about("Who am I? Without credentials it still answers 200, with an anonymous user whose `id` is null.")
+            .access(Access::Anyone)
+            .role(Role::EndUser)
+            .sideloads(),
+        Kind::User
+            .route("GET users/{user_id}/related", "ShowUserRelated", "Count what relates to a user", user_related)
+            .tells("The counts, under `user_related`."),
+        Kind::Identity
+            .route("GET users/{user_id}/identities", "ListUserIdentities", "List a user's identities", identities)
+            .query(unemulated("type[]"))
+            .lists("identities", Pages::CursorOrOffset),
+        Kind::Organization
+            .route("GET users/{user_id}/organizations", "ListUserOrganizations", "List a user's organizations", organizations)
+            .lists_records(),
+        Kind::Organization
+            .route("GET organizations/{organization_id}/related", "OrganizationRelated", "Count what relates to an organization", organization_related)
+            .tells("The counts, under `organization_related`."),
+        Kind::Organization
+            .route("GET organizations/search", "SearchOrganizations", "Find an organization by name or external id", find_organization)
+            .query([text("name").example("Acme").about("The whole name."), text("external_id")])
+            .lists_records(),
+    ]
 }
 
-pub(crate) fn show(call: &mut Call<'_>) -> Answer {
-    sideload::reply(call, "user", body(call, call.id()?)?)
-}
-
-pub(crate) fn me(call: &mut Call<'_>) -> Answer {
-    sideload::reply(call, "user", body(call, call.caller.user_id)?)
-}
-
-/// Without credentials `users/me` succeeds, so its status alone proves nothing about a token.
-pub(crate) fn anonymous() -> Reply {
-    let user = json!({
-        "id": null,
-        "url": null,
-        "name": "Anonymous user",
-        "email": "invalid@example.com",
-        "role": Role::EndUser,
-        "verified": false,
-    });
-    Reply::json(200, &json!({ "user": user }))
-}
-
-pub(crate) fn create(call: &mut Call<'_>) -> Answer {
-    let id = save(call, User::new("", call.now))?;
-    Ok(created("user", &body(call, id)?))
-}
-
-pub(crate) fn update(call: &mut Call<'_>) -> Answer {
-    let id = save(call, manageable(call)?.clone())?;
-    Ok(Reply::json(200, &body(call, id)?))
-}
-
-pub(crate) fn delete(call: &mut Call<'_>) -> Answer {
-    let id = manageable(call)?.id;
-    if id == ADMIN_ID {
-        return Err(Refusal::Forbidden("the account's owner cannot be deleted".to_owned()));
+/// Without credentials this succeeds, so its status alone proves nothing about a token.
+fn me(call: &mut Call<'_>) -> Answer {
+    if let Credentials::None(reason) = call.caller.credentials {
+        let user = json!({
+            "id": null,
+            "url": null,
+            "name": "Anonymous user",
+            "email": "invalid@example.com",
+            "role": Role::EndUser,
+            "verified": false,
+        });
+        return Ok(ok(&json!({ "user": user }))?.because(reason));
     }
-    call.account.records.delete_user(id, call.now);
-    Ok(Reply::json(200, &body(call, id)?))
+    let user = call.records()[Kind::User].get(call.caller.actor.id).map(|user| call.show(user));
+    ok(&sideload::add(call, "user", json!({ "user": user })))
 }
 
-fn save(call: &mut Call<'_>, mut user: User) -> Result<u64, Refusal> {
-    let fields = Fields::read(call.request, "user")?;
-    fields.set("name", &mut user.name)?;
-    fields.set("role", &mut user.role)?;
-    fields.set("verified", &mut user.verified)?;
-    fields.set("suspended", &mut user.suspended)?;
-    fields.set("tags", &mut user.tags)?;
-    fields.set_or_clear("email", &mut user.email)?;
-    fields.set_or_clear("organization_id", &mut user.organization_id)?;
-    fields.set_or_clear("external_id", &mut user.external_id)?;
-    fields.set_or_clear("phone", &mut user.phone)?;
-    fields.set_or_clear("details", &mut user.details)?;
-    fields.set_or_clear("notes", &mut user.notes)?;
-    fields.merge("user_fields", &mut user.user_fields)?;
-    user.updated_at = call.now;
-    call.caller.require(manager_of(&user))?;
-    Ok(call.account.records.save_user(user)?)
+fn user_related(call: &mut Call<'_>) -> Answer {
+    let id = call.record(Kind::User)?.id;
+    let tickets = |field| call.records()[Kind::Ticket].having(field, id).count();
+    ok(&json!({ "user_related": {
+        "assigned_tickets": tickets("assignee_id"),
+        "requested_tickets": tickets("requester_id"),
+        "ccd_tickets": tickets("collaborator_ids"),
+        "organization_subscriptions": 0,
+    } }))
 }
 
-fn manageable<'a>(call: &'a Call<'_>) -> Result<&'a User, Refusal> {
-    let user = call.account.records.users.get(call.id()?).ok_or(Refusal::NotFound("user"))?;
-    call.caller.require(manager_of(user))?;
-    Ok(user)
+fn organization_related(call: &mut Call<'_>) -> Answer {
+    let id = call.record(Kind::Organization)?.id;
+    let count = |kind: Kind| call.records()[kind].having("organization_id", id).count();
+    ok(&json!({ "organization_related": {
+        "tickets_count": count(Kind::Ticket),
+        "users_count": count(Kind::OrganizationMembership),
+    } }))
 }
 
-fn manager_of(user: &User) -> Role {
-    if user.role == Role::EndUser { Role::Agent } else { Role::Admin }
+/// The primary address stands first, under the user's own id.
+fn identities(call: &mut Call<'_>) -> Answer {
+    let user = call.record(Kind::User)?;
+    let primary = user.own("email").map(|email| {
+        let mut identity = Row::new(Kind::Identity, user.created_at);
+        identity.id = user.id;
+        identity
+            .with("user_id", user.id)
+            .with("value", email)
+            .with("primary", true)
+            .with("verified", user.is("verified"))
+    });
+    let all = primary.iter().chain(call.records()[Kind::Identity].having("user_id", user.id));
+    let page = Listing::by_id((0..).zip(all)).page(call)?;
+    ok(&page.under("identities", |identity| call.show(identity)))
 }
 
-fn body(call: &Call<'_>, id: u64) -> Result<Value, Refusal> {
-    let user = call.account.records.user(id).ok_or(Refusal::NotFound("user"))?;
-    Ok(json!({ "user": call.view().user(user) }))
+fn organizations(call: &mut Call<'_>) -> Answer {
+    let memberships =
+        call.records()[Kind::OrganizationMembership].having("user_id", call.record(Kind::User)?.id);
+    let ids: Vec<_> =
+        memberships.flat_map(|membership| membership.ids("organization_id")).collect();
+    Selection::all(call, Kind::Organization)
+        .keep(move |organization| ids.contains(&organization.id))
+        .answer()
+}
+
+fn find_organization(call: &mut Call<'_>) -> Answer {
+    let field = if call.query.peek("external_id").is_some() { "external_id" } else { "name" };
+    Selection::all(call, Kind::Organization).with(field, &[call.required(field)?.into()]).answer()
 }

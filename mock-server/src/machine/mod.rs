@@ -9,9 +9,13 @@ use crate::account::Account;
 use crate::clock::Clock;
 use crate::fault::{self, DELAY_HEADER, Effect, Faults, Moment};
 use crate::journal::{Journal, JournalEntry};
+use crate::remark::Remark;
 use crate::reply::Reply;
 use crate::request::{CONTROL_PREFIX, Request, without_format};
 use crate::{Config, Consent, Error, routes, seed};
+
+/// A longer name is not repeated in a remark, since it may be a token in the wrong place.
+const MAX_NAME_BYTES: usize = 39;
 
 pub(crate) type Observer = Box<dyn Fn(&JournalEntry) + Send>;
 
@@ -45,7 +49,7 @@ impl State {
 pub(crate) enum Outcome {
     Answer(Reply),
     AnswerLate(Reply, Duration),
-    HangUp { reason: String },
+    HangUp { reason: String, remarks: Vec<Remark> },
 }
 
 pub(crate) struct Machine {
@@ -93,37 +97,53 @@ impl Machine {
             }
             Some(Effect::Drop(Moment::Before)) => Outcome::HangUp {
                 reason: "injected fault: connection dropped before the request took effect".into(),
+                remarks: Vec::new(),
             },
-            Some(Effect::Drop(Moment::After)) => Outcome::HangUp {
-                reason: format!(
-                    "injected fault: connection dropped after the request took effect, with {}",
-                    take_effect().status
-                ),
-            },
+            Some(Effect::Drop(Moment::After)) => {
+                let Reply { status, remarks, .. } = take_effect();
+                let reason = format!(
+                    "injected fault: connection dropped after the request took effect, with {status}"
+                );
+                Outcome::HangUp { reason, remarks }
+            }
         }
     }
 
     fn record(&mut self, request: &Request<'_>, outcome: &Outcome) {
-        let (status, reason) = match outcome {
+        let (status, reason, mut remarks) = match outcome {
             Outcome::Answer(reply) | Outcome::AnswerLate(reply, _) => {
-                (reply.status, reply.reason.as_deref())
+                (reply.status, reply.reason.as_deref(), reply.remarks.clone())
             }
-            Outcome::HangUp { reason } => (0, Some(reason.as_str())),
+            Outcome::HangUp { reason, remarks } => (0, Some(reason.as_str()), remarks.clone()),
         };
+        for name in remarks.iter_mut().filter_map(|remark| remark.name.as_mut()) {
+            if name
+                .split(['.', '='])
+                .any(|part| part.len() > MAX_NAME_BYTES || self.is_secret(part))
+                || name.len() > 3 * MAX_NAME_BYTES
+            {
+                *name = "***".to_owned();
+            }
+        }
         let path = request.url.path();
         let path = if status == 404 { &self.masked(path) } else { path };
-        let entry = JournalEntry::new(request.method.as_str(), path, status, reason);
+        let entry = JournalEntry::new(request.method.as_str(), path, status, reason, remarks);
         if let Some(observer) = &self.options.observer {
             observer(&entry);
         }
         self.state.journal.record(entry);
     }
 
+    fn is_secret(&self, text: &str) -> bool {
+        let Account { oauth, settings, .. } = &self.state.account;
+        oauth.is_secret(text) || settings.api_tokens.iter().any(|token| token == text)
+    }
+
     /// Hides what a confused client put in a path: a token for its id, or a query without `?`.
     fn masked(&self, path: &str) -> String {
         let mask = |segment: &str| match segment.split_once('=') {
             Some((name, _)) => format!("{name}=***"),
-            None if self.state.account.oauth.is_secret(without_format(segment)) => "***".into(),
+            None if self.is_secret(without_format(segment)) => "***".into(),
             None => segment.into(),
         };
         path.split('/').map(mask).collect::<Vec<_>>().join("/")

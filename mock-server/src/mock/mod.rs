@@ -12,7 +12,7 @@ pub use self::builder::Builder;
 use crate::account::Account;
 use crate::machine::{SharedMachine, State};
 use crate::oauth::Lifetimes;
-use crate::{Authorization, Config, Error, Fault, JournalEntry, adapter, routes};
+use crate::{Authorization, Config, Error, Fault, JournalEntry, adapter, openapi, routes};
 
 /// A running mock of one Zendesk account. It stops when dropped.
 pub struct ZendeskMock {
@@ -44,6 +44,11 @@ impl ZendeskMock {
     /// The method and path template of every Zendesk route that the mock serves.
     pub fn operations() -> Vec<(&'static str, &'static str)> {
         routes::operations().collect()
+    }
+
+    /// The OpenAPI 3.0 description of all that the mock serves, under Zendesk's operation ids.
+    pub fn openapi() -> serde_json::Value {
+        openapi::document()
     }
 
     /// The base URL, such as `http://127.0.0.1:41234`.

@@ -10,6 +10,7 @@ use super::{Authority, Authorization, Consent, pages};
 use crate::records::Records;
 use crate::reply::Reply;
 use crate::request::Request;
+use crate::resources::Kind;
 
 /// The mock's own parameter, which stands in for signing in.
 const USER: &str = "mock_user";
@@ -34,6 +35,7 @@ pub(crate) fn handle(
         .and_then(|parameters| Ok((Callback::registered(oauth, &parameters)?, parameters)));
     match trusted {
         Ok((callback, parameters)) => answer(oauth, records, request, &parameters, &callback, now)
+            .map(|reply| Reply { remarks: parameters.unused(), ..reply })
             .unwrap_or_else(|failure| callback.refuse(failure)),
         // RFC 6749 §4.1.2.1: never redirect to an address that the client has not registered.
         Err(failure) => pages::invalid_request(failure),
@@ -63,7 +65,9 @@ fn answer(
             for name in CARRIED {
                 fields.extend(parameters.text(name)?.map(|value| (name, value)));
             }
-            let user = records.user(approval.grant.user_id).map_or("", |user| &user.name);
+            let user = records[Kind::User]
+                .get(approval.grant.user_id)
+                .map_or("", |user| user.text("name"));
             Ok(pages::consent(&asked.client_id, user, &approval.grant.scope, &fields))
         }
     }

@@ -1,3 +1,4 @@
+use std::cell::RefCell;
 use std::ops::RangeInclusive;
 
 use serde_json::{Map, Value};
@@ -6,49 +7,67 @@ use url::form_urlencoded;
 use super::Scope;
 use super::failure::Failure;
 use crate::lenient;
+use crate::remark::{Remark, Remarks};
 use crate::request::Request;
 
 /// The parameters of an OAuth request: those of its JSON or form body over those of its query.
-pub(super) struct Parameters(Map<String, Value>);
+pub(super) struct Parameters {
+    sent: Map<String, Value>,
+    asked_for: RefCell<Vec<&'static str>>,
+}
 
 impl Parameters {
     pub(super) fn read(request: &Request<'_>) -> Result<Self, Failure> {
         let malformed = |problem: String| Err(Failure::InvalidRequest(problem));
-        let mut parameters = Self(Map::new());
+        let mut sent;
         if request.declares_json() && !request.body.is_empty() {
             match serde_json::from_slice(request.body) {
-                Ok(Value::Object(object)) => parameters.0 = object,
+                Ok(Value::Object(object)) => sent = object,
                 Ok(_) => return malformed("the body is not a JSON object".into()),
                 Err(error) => return malformed(format!("the body is not JSON: {error}")),
             }
         } else if request.body.trim_ascii_start().starts_with(b"{") {
             return malformed("a JSON body needs `Content-Type: application/json`".into());
         } else {
-            parameters.0 = form(request.body);
+            sent = form(request.body);
         }
         for (name, value) in form(request.url.query().unwrap_or_default().as_bytes()) {
-            parameters.0.entry(name).or_insert(value);
+            sent.entry(name).or_insert(value);
         }
-        Ok(parameters)
+        Ok(Self { sent, asked_for: RefCell::new(Vec::with_capacity(16)) })
+    }
+
+    /// Remarks on those that nothing has asked for.
+    pub(super) fn unused(&self) -> Vec<Remark> {
+        let (remarks, asked_for) = (Remarks::default(), self.asked_for.borrow());
+        for (name, _) in self
+            .sent
+            .iter()
+            .filter(|(name, value)| !value.is_null() && !asked_for.contains(&name.as_str()))
+        {
+            remarks.unknown(name, name, asked_for.iter().copied());
+        }
+        remarks.into_vec()
     }
 
     /// A parameter without a value counts as absent (RFC 6749 §3.1).
-    fn get(&self, name: &str) -> Option<&Value> {
-        self.0.get(name).filter(|value| !value.is_null() && value.as_str() != Some(""))
+    fn get(&self, name: &'static str) -> Option<&Value> {
+        self.asked_for.borrow_mut().push(name);
+        self.sent.get(name).filter(|value| !value.is_null() && value.as_str() != Some(""))
     }
 
-    pub(super) fn text(&self, name: &str) -> Result<Option<String>, Failure> {
+    pub(super) fn text(&self, name: &'static str) -> Result<Option<String>, Failure> {
         let text = self.get(name).map(lenient::read).transpose();
         text.map_err(|_| Failure::InvalidRequest(format!("`{name}` must be a string")))
     }
 
-    pub(super) fn required(&self, name: &str) -> Result<String, Failure> {
+    pub(super) fn required(&self, name: &'static str) -> Result<String, Failure> {
         self.text(name)?.ok_or_else(|| Failure::missing(name))
     }
 
     pub(super) fn seconds(
         &self,
-        name: &str,
+        name: &'static str,
         bounds: RangeInclusive<u64>,
     ) -> Result<Option<u64>, Failure> {
         match self.get(name).map(lenient::read) {

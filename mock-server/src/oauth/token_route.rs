@@ -16,6 +16,7 @@ use super::{Authority, Ending, Grant, Lifetimes, Scope};
 use crate::records::{ADMIN_ID, Records};
 use crate::reply::Reply;
 use crate::request::Request;
+use crate::resources::Kind;
 
 // The two ranges do not meet, so an access token always expires before its refresh token.
 const ACCESS_SECONDS: RangeInclusive<u64> = 300..=172_800;
@@ -72,7 +73,7 @@ fn issue(
     let (grant, payment) =
         claim(&Claim { oauth, parameters: &parameters, client, showed_secret, now })?;
     client.check_scope(&grant.scope)?;
-    if records.users.get(grant.user_id).is_none() {
+    if records[Kind::User].get(grant.user_id).is_none() {
         return Err(Failure::InvalidGrant("the grant's user has been deleted".to_owned()));
     }
     let lifetimes = Lifetimes {
@@ -98,6 +99,7 @@ fn issue(
     };
     let mut reply = Reply::json(oauth.success_status, &response);
     reply.reason = grant.scope.flaw().map(|flaw| format!("this token will only get 403: {flaw}"));
+    reply.remarks = parameters.unused();
     oauth.tokens.add(&access, refresh.as_deref(), grant, lifetimes, now);
     Ok(reply)
 }

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 
 use super::Grant;
 use crate::clock::{after, seconds_between};
-use crate::records::{FIRST_TOKEN_ID, Table, UNSAVED};
+use crate::records::FIRST_TOKEN_ID;
 
 /// A token is forgotten when this many have been issued after it, unless it has been used and
 /// still stands. That bounds memory under a load test of the token endpoint.
@@ -46,24 +46,15 @@ pub(crate) enum Ending {
     Revoked,
 }
 
+#[derive(Default)]
 pub(crate) struct TokenStore {
     /// Tokens that have not been refreshed or revoked. They may have expired.
-    standing: Table<Token>,
+    standing: BTreeMap<u64, Box<Token>>,
     /// The others, kept to explain their refusal.
     ended: HashMap<u64, (Box<Token>, Ending, Timestamp)>,
     ids_by_text: HashMap<Arc<str>, u64>,
     forgettable: VecDeque<u64>,
-}
-
-impl Default for TokenStore {
-    fn default() -> Self {
-        Self {
-            standing: Table::starting_at(FIRST_TOKEN_ID),
-            ended: HashMap::new(),
-            ids_by_text: HashMap::new(),
-            forgettable: VecDeque::new(),
-        }
-    }
+    issued: u64,
 }
 
 impl TokenStore {
@@ -91,7 +82,8 @@ impl TokenStore {
         lifetimes: Lifetimes,
         now: Timestamp,
     ) -> u64 {
-        let id = self.standing.id_for(UNSAVED);
+        let id = FIRST_TOKEN_ID + self.issued;
+        self.issued += 1;
         let mut credential = |text: &str, lifetime: Option<Duration>| {
             let text = Arc::from(text);
             self.ids_by_text.insert(Arc::clone(&text), id);
@@ -99,16 +91,17 @@ impl TokenStore {
         };
         let access = credential(access, lifetimes.access);
         let refresh = refresh.map(|text| credential(text, Some(lifetimes.refresh)));
-        self.standing.put(id, Token { id, grant, access, refresh, created_at: now, used_at: None });
+        let token = Token { id, grant, access, refresh, created_at: now, used_at: None };
+        self.standing.insert(id, Box::new(token));
         id
     }
 
     fn forget_oldest(&mut self) {
         let Some(id) = self.forgettable.pop_front() else { return };
-        let forgotten = match self.standing.get(id) {
+        let forgotten = match self.standing.get(&id) {
             Some(token) if token.used_at.is_some() => None,
-            Some(_) => self.standing.remove(id),
-            None => self.ended.remove(&id).map(|(token, ..)| *token),
+            Some(_) => self.standing.remove(&id),
+            None => self.ended.remove(&id).map(|(token, ..)| token),
         };
         if let Some(token) = forgotten {
             for credential in token.refresh.iter().chain([&token.access]) {
@@ -122,7 +115,7 @@ impl TokenStore {
     }
 
     pub(crate) fn standing(&self) -> &BTreeMap<u64, Box<Token>> {
-        self.standing.rows()
+        &self.standing
     }
 
     /// The token of a live access token, or why there is none.
@@ -143,8 +136,8 @@ impl TokenStore {
         now: Timestamp,
     ) -> Result<&Token, String> {
         let dead = |how, when| Err(format!("{noun} {how} {} s ago", seconds_between(when, now)));
-        let id = self.ids_by_text.get(text).copied().unwrap_or(UNSAVED);
-        let Some(token) = self.standing.get(id) else {
+        let id = self.ids_by_text.get(text).copied().unwrap_or_default();
+        let Some(token) = self.standing.get(&id) else {
             return match self.ended.get(&id) {
                 Some(&(_, Ending::Refreshed, when)) => dead("replaced by a refresh", when),
                 Some(&(_, Ending::Revoked, when)) => dead("revoked", when),
@@ -161,15 +154,15 @@ impl TokenStore {
     }
 
     pub(crate) fn mark_used(&mut self, id: u64, now: Timestamp) {
-        if let Some(token) = self.standing.get_mut(id) {
+        if let Some(token) = self.standing.get_mut(&id) {
             token.used_at = Some(now);
         }
     }
 
     /// Kills both tokens of the pair.
     pub(crate) fn end(&mut self, id: u64, ending: Ending, now: Timestamp) {
-        if let Some(token) = self.standing.remove(id) {
-            self.ended.insert(id, (Box::new(token), ending, now));
+        if let Some(token) = self.standing.remove(&id) {
+            self.ended.insert(id, (token, ending, now));
         }
     }
 }

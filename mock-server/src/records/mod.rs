@@ -1,85 +1,87 @@
-//! The account's data, and the rules that hold however a record arrives: by the API or the config.
+//! The account's data, and the rules that hold however a record arrives: by a request, a job or
+//! the config.
 
-mod organization;
+mod collaborators;
+mod files;
+mod history;
+mod input;
+mod metrics;
+mod people;
+mod rejection;
+mod row;
+mod rules;
 mod table;
 mod ticket;
-mod user;
+mod writer;
 
-use std::collections::{BTreeMap, HashMap};
-use std::fmt;
+use std::collections::HashMap;
+use std::ops::Index;
+use std::sync::Arc;
 
-pub(crate) use self::organization::Organization;
-pub(crate) use self::table::{Table, UNSAVED};
-pub(crate) use self::ticket::{Comment, CustomField, Priority, Status, Ticket, TicketType};
-pub(crate) use self::user::{Role, User};
+pub(crate) use self::files::{MAX_FILE_BYTES, UPLOAD_LIFETIME, token_for};
+pub(crate) use self::history::{Audit, Comment, History};
+pub(crate) use self::input::read as read_value;
+pub(crate) use self::metrics::MetricEvent;
+pub(crate) use self::people::Actor;
+pub(crate) use self::rejection::{Invalid, Rejection};
+pub(crate) use self::row::{Key, Position, Row, items};
+pub(crate) use self::table::{Direction, Table, Walk, beyond};
+pub(crate) use self::ticket::{Merge, custom_value};
+pub(crate) use self::writer::Writer;
+use crate::resources::Kind;
 
-// Ids pass 32 bits, as Zendesk's do. Each kind has its own range, so a mixed-up id finds nothing.
-pub(crate) const ADMIN_ID: u64 = 10_000_000_001;
+pub(crate) const ADMIN_ID: u64 = Kind::User.first_id();
 pub(crate) const AGENT_ID: u64 = ADMIN_ID + 1;
 pub(crate) const END_USER_ID: u64 = ADMIN_ID + 2;
-const FIRST_ORGANIZATION_ID: u64 = 20_000_000_001;
-const FIRST_TICKET_ID: u64 = 30_000_000_001;
-const FIRST_EVENT_ID: u64 = 40_000_000_001;
+const FIRST_AUDIT_ID: u64 = 40_000_000_001;
 pub(crate) const FIRST_TOKEN_ID: u64 = 50_000_000_001;
 pub(crate) const FIRST_CLIENT_ID: u64 = 60_000_000_001;
 
+/// A clone shares all that neither side has changed, which makes a fresh account cheap.
+#[derive(Clone)]
 pub(crate) struct Records {
-    pub(crate) users: Table<User>,
-    pub(crate) organizations: Table<Organization>,
-    pub(crate) tickets: Table<Ticket>,
-    deleted_users: HashMap<u64, User>,
-    /// The comments of each ticket, in the order they were made.
-    comments: HashMap<u64, Vec<Comment>>,
-    /// Keyed in lower case.
-    users_by_email: HashMap<String, u64>,
-    /// Keyed in lower case.
-    organizations_by_name: HashMap<String, u64>,
-    tickets_by_requester: HashMap<u64, BTreeMap<u64, ()>>,
-    next_event_id: u64,
+    tables: Vec<Arc<Table>>,
+    history: Arc<History>,
+    /// The bytes of attachments.
+    files: HashMap<(Kind, u64), Arc<[u8]>>,
+    changes: u64,
 }
 
 impl Default for Records {
     fn default() -> Self {
         Self {
-            users: Table::starting_at(ADMIN_ID),
-            organizations: Table::starting_at(FIRST_ORGANIZATION_ID),
-            tickets: Table::starting_at(FIRST_TICKET_ID),
-            deleted_users: HashMap::new(),
-            comments: HashMap::new(),
-            users_by_email: HashMap::new(),
-            organizations_by_name: HashMap::new(),
-            tickets_by_requester: HashMap::new(),
-            next_event_id: FIRST_EVENT_ID,
+            tables: Kind::ALL.iter().map(|&kind| Arc::new(Table::new(kind))).collect(),
+            history: Arc::default(),
+            files: HashMap::new(),
+            changes: 0,
         }
     }
 }
 
-/// A field that breaks a rule. It never repeats the value.
-#[derive(Debug)]
-pub(crate) struct Invalid {
-    pub(crate) field: &'static str,
-    /// Reads on from the field's name.
-    pub(crate) problem: String,
-    /// Zendesk's name for the kind of mistake.
-    pub(crate) code: &'static str,
-}
+impl Index<Kind> for Records {
+    type Output = Table;
 
-impl Invalid {
-    pub(crate) fn new(field: &'static str, problem: impl Into<String>) -> Self {
-        Self { field, problem: problem.into(), code: "InvalidValue" }
-    }
-
-    pub(crate) fn blank(field: &'static str) -> Self {
-        Self { code: "BlankValue", ..Self::new(field, "cannot be blank") }
-    }
-
-    pub(crate) fn taken(field: &'static str) -> Self {
-        Self { code: "DuplicateValue", ..Self::new(field, "is already in use; choose another") }
+    fn index(&self, kind: Kind) -> &Table {
+        &self.tables[kind as usize]
     }
 }
 
-impl fmt::Display for Invalid {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}` {}", self.field, self.problem)
+impl Records {
+    pub(crate) fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// The live record that `row` refers to in `field`.
+    pub(crate) fn follow(&self, row: &Row, field: &str) -> Option<&Row> {
+        self[row.kind.field(field)?.shape.target()?].get(row[field].as_u64()?)
+    }
+
+    /// Takes an id for a record that a job will create.
+    pub(crate) fn reserve(&mut self, kind: Kind) -> u64 {
+        self.table_mut(kind).reserve()
+    }
+
+    fn table_mut(&mut self, kind: Kind) -> &mut Table {
+        Arc::make_mut(&mut self.tables[kind as usize])
     }
 }

@@ -1,22 +1,28 @@
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
-use zendesk_mock::ZendeskMock;
 
-use crate::running::{ADMIN, AGENT, END_USER, Mock, TICKET};
+use crate::description;
+use crate::running::{ADMIN, AGENT, END_USER, Mock, START, TICKET};
 
 #[test]
 fn every_api_route_wants_a_live_token_with_a_fitting_scope() {
     let mock = Mock::start();
-    let unfit = mock.signed_in("admin", "macros:read macros:write");
-    let operations = ZendeskMock::operations().into_iter();
-    for (method, template) in operations.filter(|(_, path)| path.starts_with("/api/v2/")) {
-        let path = template.split(['{', '}']).step_by(2).collect::<Vec<_>>().join("1");
+    let unfit = mock.signed_in("admin", "apps:read apps:write");
+    for operation in
+        description::operations().iter().filter(|each| !each.template.starts_with("/oauth/"))
+    {
+        let (method, path) = (operation.method.as_str(), operation.target());
         let bogus = mock.bearer("bogus").try_send(method, &path, &Value::Null).unwrap();
         assert_eq!(bogus.error(), (401, "invalid_token"), "{method} {path}");
-        if !path.ends_with("/me") {
-            assert_eq!(
-                mock.send(method, &path, &[], "").error(),
-                (401, "Couldn't authenticate you")
-            );
+
+        let is_public =
+            ["/{locale}/", "/community/", "/help_center/", "/hc/", "/attachments/token/"];
+        let is_public =
+            method == "GET" && is_public.iter().any(|part| operation.template.contains(part));
+        if !is_public && !path.ends_with("/me") {
+            let anonymous = mock.send(method, &path, &[], "");
+            assert_eq!(anonymous.error(), (401, "Couldn't authenticate you"), "{method} {path}");
         }
         if !path.ends_with("/current") {
             let response = unfit.try_send(method, &path, &Value::Null).unwrap();
@@ -119,7 +125,10 @@ fn only_an_admin_sees_and_revokes_the_tokens_of_others() {
 #[test]
 fn a_rate_limit_holds_only_when_configured_and_lifts_with_the_minute() {
     let unlimited = Mock::start().get("/api/v2/users/me");
-    assert_eq!(unlimited.header("x-rate-limit"), "700");
+    assert_eq!(
+        ["x-rate-limit", "ratelimit-remaining"].map(|name| unlimited.header(name)),
+        ["700"; 2]
+    );
 
     let mock = Mock::with_config("rate_limit: 2");
     let api = mock.admin();
@@ -132,4 +141,68 @@ fn a_rate_limit_holds_only_when_configured_and_lifts_with_the_minute() {
     assert!(refused.header("content-type").starts_with("text/plain"));
     mock.advance(40);
     assert_eq!(api.get("tickets").status, 200);
+}
+
+#[test]
+fn single_endpoints_have_their_limits_only_when_one_is_configured() {
+    for (config, refused) in [("", 200), ("rate_limit: 700", 429)] {
+        let mock = Mock::with_config(config);
+        let api = mock.admin();
+        let last_of = |count, send: &dyn Fn() -> u16| {
+            assert!((1..count).all(|_| send() == 200));
+            send()
+        };
+        let rename =
+            || api.put(&format!("users/{END_USER}"), json!({ "user": { "name": "E" } })).status;
+        assert_eq!(last_of(2, &rename), refused);
+        let rename_slowly = || {
+            mock.advance(1);
+            rename()
+        };
+        assert_eq!(last_of(5, &rename_slowly), refused);
+        assert_eq!(
+            last_of(31, &|| api.update_ticket(TICKET, json!({ "subject": "x" })).status),
+            refused
+        );
+        assert_eq!(last_of(11, &|| api.get("deleted_tickets").status), refused);
+        assert_eq!(
+            last_of(101, &|| api.get("search/export?query=x&filter[type]=user").status),
+            refused
+        );
+    }
+}
+
+#[test]
+fn help_center_is_counted_apart() {
+    let mock = Mock::with_config("rate_limit: 1");
+    let api = mock.admin();
+    let statuses = ["tickets", "help_center/articles", "help_center/articles"]
+        .map(|path| api.get(path).status);
+    assert_eq!(statuses, [200, 200, 429]);
+}
+
+#[test]
+fn an_api_token_acts_with_its_users_role_until_they_all_end() {
+    let mock = Mock::with_config("api_tokens: [old-token]");
+    let get = |pair: &str, path: &str| {
+        let header = format!("Basic {}", BASE64_STANDARD.encode(pair));
+        mock.send("GET", &format!("/api/v2/{path}"), &[("authorization", &header)], "")
+    };
+    assert_eq!(get("agent@example.com/token:old-token", "users/me").json["user"]["id"], AGENT);
+    assert_eq!(get("end-user@example.com/token:old-token", "tickets").status, 403);
+    assert_eq!(
+        get("agent@example.com/token:wrong", "users/me").error(),
+        (401, "Couldn't authenticate you")
+    );
+    assert_eq!(
+        get("agent@example.com:password", "users/me").json["user"]["name"],
+        "Anonymous user"
+    );
+
+    let end: jiff::Timestamp = "2027-04-30T00:00:00Z".parse().unwrap();
+    mock.advance((end.as_second() - START - 1).try_into().unwrap());
+    assert_eq!(get("agent@example.com/token:old-token", "tickets").status, 200);
+    mock.advance(1);
+    assert_eq!(get("agent@example.com/token:old-token", "tickets").status, 401);
+    assert!(mock.last_reason().contains("ended on 2027-04-30"));
 }

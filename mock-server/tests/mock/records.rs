@@ -185,7 +185,7 @@ fn an_idempotency_key_replays_the_first_answer_for_two_hours() {
 fn the_journal_tells_a_route_that_the_mock_lacks_from_a_missing_record() {
     let mock = Mock::start();
     let api = mock.admin();
-    for path in ["macros", "tickets/count"] {
+    for path in ["bookmarks", "tickets/recent"] {
         assert_eq!(api.get(path).error(), (404, "InvalidEndpoint"));
         assert!(mock.last_reason().contains("the mock does not implement"));
     }

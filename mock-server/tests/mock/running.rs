@@ -15,6 +15,8 @@ pub(crate) const AGENT: u64 = 10_000_000_002;
 pub(crate) const END_USER: u64 = 10_000_000_003;
 /// The end user's first ticket.
 pub(crate) const TICKET: u64 = 30_000_000_001;
+/// Where a frozen clock starts, in Unix seconds.
+pub(crate) const START: i64 = 1_790_812_800;
 // The example of RFC 7636, appendix B.
 pub(crate) const VERIFIER: &str = "dBjftJeZ4CVP-mB92K27uhbUJU1p1r_wW1gFWFOEjXk";
 pub(crate) const CHALLENGE: &str = "E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM";
@@ -64,7 +66,7 @@ impl Mock {
         let request =
             headers.iter().fold(start, |request, &(name, value)| request.header(name, value));
         let (head, mut body) = self.agent.run(request.body(body).unwrap())?.into_parts();
-        let text = body.read_to_string()?;
+        let text = body.with_config().limit(u64::MAX).read_to_string()?;
         let json = serde_json::from_str(&text).unwrap_or_default();
         Ok(Response { status: head.status.as_u16(), headers: head.headers, text, json })
     }
@@ -116,6 +118,17 @@ impl Mock {
 
     pub(crate) fn last_reason(&self) -> String {
         self.journal().last().unwrap()["reason"].as_str().unwrap().to_owned()
+    }
+
+    /// The kind of each remark on the latest request, with the name that it is about.
+    pub(crate) fn last_remarks(&self) -> Vec<String> {
+        let entry = self.journal().pop().unwrap();
+        let brief = |remark: &Value| {
+            let words =
+                [&remark["kind"], &remark["name"]].map(|word| word.as_str().unwrap_or_default());
+            words.join(" ").trim_end().to_owned()
+        };
+        entry["remarks"].as_array().into_iter().flatten().map(brief).collect()
     }
 
     /// Asks for `read write` as `demo`, but for `changes`.
@@ -202,11 +215,42 @@ impl Api<'_> {
         target: &str,
         body: &Value,
     ) -> Result<Response, ureq::Error> {
-        let prefix = if target.contains("/api/v2/") { "" } else { "/api/v2/" };
+        let prefix =
+            if target.starts_with('/') || target.starts_with("http") { "" } else { "/api/v2/" };
         let mut headers = vec![("content-type", "application/json")];
         headers.extend(self.headers.iter().map(|(name, value)| (*name, value.as_str())));
         let body = if body.is_null() { String::new() } else { body.to_string() };
         self.mock.try_send(method, &format!("{prefix}{target}"), &headers, &body)
+    }
+
+    /// Sends and gets bytes that need not be text.
+    pub(crate) fn exchange_bytes(&self, method: &str, url: &str, bytes: &[u8]) -> (u16, Vec<u8>) {
+        let url = if url.starts_with("http") {
+            url.to_owned()
+        } else {
+            format!("{}/api/v2/{url}", self.mock.uri)
+        };
+        let start = http::Request::builder().method(method).uri(url);
+        let request =
+            self.headers.iter().fold(start, |request, (name, value)| request.header(*name, value));
+        let (head, mut body) =
+            self.mock.agent.run(request.body(bytes).unwrap()).unwrap().into_parts();
+        (head.status.as_u16(), body.with_config().limit(u64::MAX).read_to_vec().unwrap())
+    }
+
+    /// Polls the job that `started` tells of to its end, and gives its results.
+    pub(crate) fn finish(&self, started: &Response) -> Value {
+        let url = started.json["job_status"]["url"].as_str().expect(&started.text);
+        let mut polls = (0..5).map(|_| self.get(url).json["job_status"].take());
+        polls.find(|job| job["status"] == "completed").unwrap()["results"].take()
+    }
+
+    pub(crate) fn ticket(&self, id: u64) -> Value {
+        self.get(&format!("tickets/{id}")).json["ticket"].take()
+    }
+
+    pub(crate) fn update_ticket(&self, id: u64, changes: Value) -> Response {
+        self.put(&format!("tickets/{id}"), json!({ "ticket": changes }))
     }
 
     pub(crate) fn get(&self, target: &str) -> Response {

@@ -17,39 +17,45 @@ type Message = Option<String>;
 
 pub(crate) struct Log {
     messages: SyncSender<Message>,
+    is_quiet: bool,
     /// Disconnects when the writer is done.
     done: Receiver<()>,
 }
 
 impl Log {
-    pub(crate) fn start() -> Self {
+    pub(crate) fn start(is_quiet: bool) -> Self {
         let (messages, inbox) = mpsc::sync_channel(BACKLOG_LINES);
         let (working, done) = mpsc::channel();
         thread::spawn(move || {
             let _working = working;
             write_lines(&inbox)
         });
-        Self { messages, done }
+        Self { messages, is_quiet, done }
     }
 
     pub(crate) fn observer(&self) -> impl Fn(&JournalEntry) + use<> {
-        let messages = self.messages.clone();
-        move |entry| drop(messages.try_send(Some(entry.to_string())))
+        let write = self.writer();
+        move |entry| write(entry.to_string())
+    }
+
+    pub(crate) fn writer(&self) -> impl Fn(String) + use<> {
+        let messages = (!self.is_quiet).then(|| self.messages.clone());
+        move |line| {
+            if let Some(messages) = &messages {
+                let _ = messages.try_send(Some(line));
+            }
+        }
     }
 
     /// Spares the user a crash report for the two panics of wiremock that do no harm.
-    pub(crate) fn take_over_wiremock_panics(&self, quiet: bool) {
-        let messages = (!quiet).then(|| self.messages.clone());
+    pub(crate) fn take_over_wiremock_panics(&self) {
+        let write = self.writer();
         let report = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
             let file = panic.location().map_or("", |location| location.file());
             match file.rsplit(['/', '\\']).next().filter(|_| file.contains("wiremock-")) {
                 // The client's mistake, which ends only its own connection.
-                Some("request.rs") => {
-                    if let Some(messages) = &messages {
-                        let _ = messages.try_send(Some(UNREADABLE.to_owned()));
-                    }
-                }
+                Some("request.rs") => write(UNREADABLE.to_owned()),
                 // The count of resets overflowed in a debug build, as `Standalone` expects.
                 Some("mock_set.rs") => {}
                 _ => report(panic),

@@ -1,36 +1,90 @@
 //! What a user can set. The doc comments here are the descriptions in the JSON Schema.
 
-use schemars::JsonSchema;
+mod sections;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use secrecy::SecretString;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
+use serde_json::Value;
 
 use crate::lenient;
-use crate::records::{Priority, Role, Status, TicketType};
+use crate::resources::Kind;
+
+/// The mock's account. Clients and records are added to the built-in ones.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Config {
+    pub(crate) settings: Settings,
+    pub(crate) records: Sections,
+}
+
+/// The entries of each kind. They may hold secrets, so they do not show in `Debug`.
+#[derive(Clone, Default)]
+pub(crate) struct Sections(pub(crate) BTreeMap<Kind, Value>);
+
+impl fmt::Debug for Sections {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.0.keys()).finish()
+    }
+}
+
+impl<'de> Deserialize<'de> for Config {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (settings, records) = sections::split_off(deserializer)?;
+        Ok(Self { settings, records: Sections(records) })
+    }
+}
+
+impl JsonSchema for Config {
+    fn schema_name() -> Cow<'static, str> {
+        "Config".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let mut schema = Settings::json_schema(generator);
+        if let Some(Value::Object(properties)) = schema.get_mut("properties") {
+            properties.extend(sections::schemas());
+        }
+        schema
+    }
+}
 
 /// The mock's account. Clients and records are added to the built-in ones.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields, expecting = "a map of the mock's settings")]
-#[non_exhaustive]
-pub struct Config {
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Settings {
     /// OAuth clients. One with the identifier of a built-in client replaces it.
     #[serde(deserialize_with = "lenient::section")]
     pub(crate) clients: Vec<ClientConfig>,
-    /// Organizations.
-    #[serde(deserialize_with = "lenient::section")]
-    pub(crate) organizations: Vec<OrganizationConfig>,
-    /// Users.
-    #[serde(deserialize_with = "lenient::section")]
-    pub(crate) users: Vec<UserConfig>,
-    /// Tickets.
-    #[serde(deserialize_with = "lenient::section")]
-    pub(crate) tickets: Vec<TicketConfig>,
     /// How many numbered records to add, for tests of paging.
     #[serde(deserialize_with = "lenient::section")]
     pub(crate) generate: Generate,
     /// Tokens that work from the start.
     #[serde(deserialize_with = "lenient::section")]
     pub(crate) tokens: Vec<TokenConfig>,
-    /// Requests a minute that `/api/v2` takes before it answers 429. Default: no limit.
+    /// API tokens, which go by HTTP Basic with any user's address, until 2027-04-30.
+    #[serde(deserialize_with = "lenient::secrets")]
+    #[schemars(with = "Vec<String>", skip_serializing_if = "Vec::is_empty")]
+    pub(crate) api_tokens: Vec<SecretString>,
+    /// Incremental exports a minute. Default: 10. An add-on makes it 30.
+    #[serde(deserialize_with = "lenient::scalar")]
+    #[schemars(range(min = 1))]
+    pub(crate) export_rate_limit: Option<u32>,
+    /// Whether `users/create_or_update_many` is switched on. Default: true.
+    #[serde(deserialize_with = "lenient::scalar")]
+    pub(crate) user_imports: Option<bool>,
+    /// Whether an attachment's `content_url` needs credentials. Default: false.
+    #[serde(deserialize_with = "lenient::scalar")]
+    pub(crate) private_attachments: Option<bool>,
+    /// Another company's host, such as `files.example`, for `content_url` to point at. It refuses
+    /// credentials. Default: the mock's own.
+    pub(crate) attachment_host: Option<String>,
+    /// Requests a minute that `/api/v2` takes before it answers 429. With it, single endpoints
+    /// have Zendesk's limits too. Default: no limit.
     #[serde(deserialize_with = "lenient::scalar")]
     #[schemars(range(min = 1))]
     pub(crate) rate_limit: Option<u32>,
@@ -82,90 +136,6 @@ pub(crate) enum ClientKind {
     Confidential,
     /// It has none, and must use PKCE.
     Public,
-}
-
-/// An organization.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "an organization: a map with `name`")]
-pub(crate) struct OrganizationConfig {
-    /// Default: the next free id.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) id: Option<u64>,
-    /// A name that no other organization has.
-    #[serde(deserialize_with = "lenient::scalar")]
-    pub(crate) name: String,
-    /// Its id in another system.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) external_id: Option<String>,
-    /// Its email domains.
-    #[serde(default, deserialize_with = "lenient::words")]
-    pub(crate) domain_names: Vec<String>,
-    /// Its tags.
-    #[serde(default, deserialize_with = "lenient::words")]
-    pub(crate) tags: Vec<String>,
-}
-
-/// A user.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a user: a map with `name`")]
-pub(crate) struct UserConfig {
-    /// Default: the next free id.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) id: Option<u64>,
-    /// The full name.
-    #[serde(deserialize_with = "lenient::scalar")]
-    pub(crate) name: String,
-    /// An address that no other user has.
-    #[serde(default)]
-    pub(crate) email: Option<String>,
-    /// Default: end-user.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) role: Option<Role>,
-    /// The id of the user's organization.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) organization_id: Option<u64>,
-    /// The user's id in another system.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) external_id: Option<String>,
-    /// The user's tags.
-    #[serde(default, deserialize_with = "lenient::words")]
-    pub(crate) tags: Vec<String>,
-}
-
-/// A ticket.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a ticket: a map with `subject`")]
-pub(crate) struct TicketConfig {
-    /// Default: the next free id.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) id: Option<u64>,
-    /// The subject line.
-    #[serde(deserialize_with = "lenient::scalar")]
-    pub(crate) subject: String,
-    /// The first comment. Default: the subject.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) description: Option<String>,
-    /// Default: new.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) status: Option<Status>,
-    /// Default: none.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) priority: Option<Priority>,
-    /// Default: none.
-    #[serde(default, rename = "type", deserialize_with = "lenient::scalar")]
-    pub(crate) kind: Option<TicketType>,
-    /// The id of the user who asks. Default: the built-in end user.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) requester_id: Option<u64>,
-    /// The id of the agent or admin who answers.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) assignee_id: Option<u64>,
-    /// Its id in another system.
-    #[serde(default, deserialize_with = "lenient::scalar")]
-    pub(crate) external_id: Option<String>,
-    /// Its tags.
-    #[serde(default, deserialize_with = "lenient::words")]
-    pub(crate) tags: Vec<String>,
 }
 
 pub(crate) const MAX_GENERATED: u32 = 1_000_000;

@@ -1,6 +1,7 @@
 //! `Idempotency-Key`, which makes it safe to send a create again.
 
-use super::{Answer, Call, Handler, Refusal};
+use crate::api::operation::Handler;
+use crate::api::{Answer, Call, Refusal};
 
 const LOOKUP_HEADER: &str = "x-idempotency-lookup";
 

@@ -1,24 +1,22 @@
 //! Builds the account that a mock starts with: the built-in part, then the config's.
 
+mod records;
+
 use std::collections::HashSet;
 use std::time::Duration;
 
 use jiff::Timestamp;
 use secrecy::ExposeSecret;
-use url::Url;
+use url::{Host, Url};
 
-use crate::account::{Account, Idempotency, RateLimit};
+use crate::account::{self, Account, Idempotency, Jobs, RateLimits};
 use crate::clock::Clock;
-use crate::config::{
-    ClientConfig, ClientKind, Generate, MAX_GENERATED, OrganizationConfig, TicketConfig,
-    TokenConfig, UserConfig,
-};
+use crate::config::{ClientConfig, ClientKind, Settings, TokenConfig};
 use crate::oauth::{Authority, Grant, Lifetimes, Scope};
-use crate::records::{
-    ADMIN_ID, AGENT_ID, Comment, END_USER_ID, Invalid, Organization, Priority, Records, Role,
-    Status, Ticket, User,
-};
+use crate::records::{Invalid, Records};
 use crate::{Config, Error};
+
+const EXPORTS_A_MINUTE: u32 = 10;
 
 impl Config {
     /// Finds what the types cannot: a repeated id, a reference to nothing, a value out of range.
@@ -28,28 +26,40 @@ impl Config {
 }
 
 pub(crate) fn account(config: &Config, seed: u64, now: Timestamp) -> Result<Account, Error> {
-    let mut seeder = Seeder { oauth: Authority::new(seed), records: Records::default(), now };
-    seeder.built_ins().expect("the built-in records agree with each other");
+    let Config { settings, records: sections } = config;
+    let mut seeder = Seeder { oauth: Authority::new(seed), records: records::built_in(now), now };
+    seeder.built_in_clients();
 
     let mut identifiers = HashSet::new();
-    each("clients", &config.clients, |client| {
+    each("clients", &settings.clients, |client| {
         if !identifiers.insert(&client.client_id) {
             return Err(Invalid::taken("client_id"));
         }
         seeder.client(client)
     })?;
-    each("organizations", &config.organizations, |entry| seeder.organization(entry))?;
-    each("users", &config.users, |entry| seeder.user(entry))?;
-    each("tickets", &config.tickets, |entry| seeder.ticket(entry))?;
-    seeder.generate(&config.generate).map_err(|invalid| within("generate.", invalid))?;
-    each("tokens", &config.tokens, |entry| seeder.token(entry))?;
-    seeder.switches(config).map_err(|invalid| within("", invalid))?;
+    records::add(&mut seeder.records, sections, now)?;
+    records::generate(&mut seeder.records, &settings.generate, now)
+        .map_err(|invalid| within("generate.", invalid))?;
+    each("tokens", &settings.tokens, |entry| seeder.token(entry))?;
+    seeder.switches(settings).map_err(|invalid| within("", invalid))?;
 
+    let exports = settings.export_rate_limit.unwrap_or(EXPORTS_A_MINUTE);
     Ok(Account {
         oauth: seeder.oauth,
         records: seeder.records,
-        rate_limit: RateLimit::new(config.rate_limit),
+        jobs: Jobs::default(),
+        rate_limits: RateLimits::new(settings.rate_limit, exports),
         idempotency: Idempotency::default(),
+        settings: account::Settings {
+            api_tokens: settings
+                .api_tokens
+                .iter()
+                .map(|token| token.expose_secret().to_owned())
+                .collect(),
+            imports_users: settings.user_imports.unwrap_or(true),
+            has_private_attachments: settings.private_attachments.unwrap_or(false),
+            attachment_host: settings.attachment_host.clone(),
+        },
     })
 }
 
@@ -74,36 +84,13 @@ struct Seeder {
 }
 
 impl Seeder {
-    fn built_ins(&mut self) -> Result<(), Invalid> {
-        let Self { oauth, records, now } = self;
+    fn built_in_clients(&mut self) {
+        let oauth = &mut self.oauth;
         oauth.clients.register("demo").secret = Some("demo-secret".into());
         let expiring = oauth.clients.register("demo-expiring");
         expiring.secret = Some("demo-secret".into());
         expiring.default_lifetime = Some(Duration::from_secs(1800));
         oauth.clients.register("demo-public");
-
-        let acme = records.save_organization(Organization::new("Acme", *now))?;
-        records.save_organization(Organization::new("Globex", *now))?;
-        for (name, email, role, organization_id) in [
-            ("Ada Admin", "admin@example.com", Role::Admin, None),
-            ("Alan Agent", "agent@example.com", Role::Agent, None),
-            ("Erin User", "end-user@example.com", Role::EndUser, Some(acme)),
-        ] {
-            let email = Some(email.to_owned());
-            records.save_user(User { email, role, organization_id, ..User::new(name, *now) })?;
-        }
-        for (subject, status, priority, requester_id, assignee_id) in [
-            ("Cannot sign in", Status::Open, Some(Priority::High), END_USER_ID, Some(AGENT_ID)),
-            ("Where is my invoice?", Status::New, None, END_USER_ID, None),
-            ("Move to OAuth", Status::Pending, Some(Priority::Normal), AGENT_ID, Some(ADMIN_ID)),
-        ] {
-            let ticket = Ticket::new(Some(subject.to_owned()), requester_id, *now);
-            records.open_ticket(
-                Ticket { status, priority, assignee_id, ..ticket },
-                Comment::new(subject, requester_id, *now),
-            )?;
-        }
-        Ok(())
     }
 
     fn client(&mut self, config: &ClientConfig) -> Result<(), Invalid> {
@@ -145,64 +132,6 @@ impl Seeder {
         Ok(())
     }
 
-    fn organization(&mut self, config: &OrganizationConfig) -> Result<(), Invalid> {
-        let organization = Organization {
-            id: self.records.organizations.vacant(config.id)?,
-            external_id: config.external_id.clone(),
-            domain_names: config.domain_names.clone(),
-            tags: config.tags.clone(),
-            ..Organization::new(&config.name, self.now)
-        };
-        self.records.save_organization(organization).map(drop)
-    }
-
-    fn user(&mut self, config: &UserConfig) -> Result<(), Invalid> {
-        let user = User {
-            id: self.records.users.vacant(config.id)?,
-            email: config.email.clone(),
-            role: config.role.unwrap_or(Role::EndUser),
-            organization_id: config.organization_id,
-            external_id: config.external_id.clone(),
-            tags: config.tags.clone(),
-            ..User::new(&config.name, self.now)
-        };
-        self.records.save_user(user).map(drop)
-    }
-
-    fn ticket(&mut self, config: &TicketConfig) -> Result<(), Invalid> {
-        let requester_id = config.requester_id.unwrap_or(END_USER_ID);
-        let ticket = Ticket {
-            id: self.records.tickets.vacant(config.id)?,
-            status: config.status.unwrap_or(Status::New),
-            priority: config.priority,
-            kind: config.kind,
-            assignee_id: config.assignee_id,
-            external_id: config.external_id.clone(),
-            tags: config.tags.clone(),
-            ..Ticket::new(Some(config.subject.clone()), requester_id, self.now)
-        };
-        let description = config.description.as_ref().unwrap_or(&config.subject);
-        self.records
-            .open_ticket(ticket, Comment::new(description, requester_id, self.now))
-            .map(drop)
-    }
-
-    fn generate(&mut self, counts: &Generate) -> Result<(), Invalid> {
-        let Self { records, now, .. } = self;
-        numbered("organizations", counts.organizations, |number| {
-            records.save_organization(Organization::new(&format!("Organization {number}"), *now))
-        })?;
-        numbered("users", counts.users, |number| {
-            let email = Some(format!("user{number}@example.com"));
-            records.save_user(User { email, ..User::new(&format!("User {number}"), *now) })
-        })?;
-        numbered("tickets", counts.tickets, |number| {
-            let subject = format!("Ticket {number}");
-            let comment = Comment::new(&subject, END_USER_ID, *now);
-            records.open_ticket(Ticket::new(Some(subject), END_USER_ID, *now), comment)
-        })
-    }
-
     fn token(&mut self, config: &TokenConfig) -> Result<(), Invalid> {
         let access = config.access_token.expose_secret();
         let refresh = config.refresh_token.as_ref().map(ExposeSecret::expose_secret);
@@ -232,9 +161,15 @@ impl Seeder {
         Ok(())
     }
 
-    fn switches(&mut self, config: &Config) -> Result<(), Invalid> {
+    fn switches(&mut self, config: &Settings) -> Result<(), Invalid> {
         if config.rate_limit == Some(0) {
             return Err(Invalid::new("rate_limit", "must be 1 or more, or left out for no limit"));
+        }
+        if config.export_rate_limit == Some(0) {
+            return Err(Invalid::new("export_rate_limit", "must be 1 or more, or left out"));
+        }
+        if config.attachment_host.as_deref().is_some_and(|host| Host::parse(host).is_err()) {
+            return Err(Invalid::new("attachment_host", "must be a host such as files.example"));
         }
         match config.token_status {
             None => {}
@@ -244,19 +179,4 @@ impl Seeder {
         self.oauth.takes_basic = config.basic_auth.unwrap_or(true);
         Ok(())
     }
-}
-
-fn numbered(
-    field: &'static str,
-    count: u32,
-    mut add: impl FnMut(u32) -> Result<u64, Invalid>,
-) -> Result<(), Invalid> {
-    if count > MAX_GENERATED {
-        return Err(Invalid::new(field, format!("must be at most {MAX_GENERATED}")));
-    }
-    (1..=count).try_for_each(|number| {
-        add(number)
-            .map(drop)
-            .map_err(|clash| Invalid::new(field, format!("in number {number}, {clash}")))
-    })
 }
