@@ -135,13 +135,14 @@ impl Job {
             (None, _) => ("working", Some(0)),
         };
         let outcome = self.outcome.as_ref();
+        let message = outcome.map(|done| done.at.strftime("Completed at %F %T +0000").to_string());
         json!({
             "id": self.id,
             "url": format!("{origin}/api/v2/job_statuses/{}.json", self.id),
             "total": self.total,
             "progress": progress,
             "status": status,
-            "message": outcome.map(|done| done.at.strftime("Completed at %Y-%m-%d %H:%M:%S +0000").to_string()),
+            "message": message,
             "results": outcome.map(|done| &done.results),
         })
     }
@@ -187,7 +188,14 @@ impl Task {
         let id_of = |target: &Target, records: &Records| {
             target.find(records, kind).map(|row| row.id).ok_or(Rejection::NotFound(kind))
         };
-        let done = |id, action, status| json!({ "id": id, "action": action, "status": status, "success": true });
+        let done = |id, action, status| {
+            json!({
+                "id": id,
+                "action": action,
+                "status": status,
+                "success": true,
+            })
+        };
         let created = |id| match kind {
             Kind::Ticket => json!({ "index": index, "id": id, "account_id": ACCOUNT_ID }),
             _ => json!({ "id": id, "status": "Created" }),
@@ -236,6 +244,11 @@ impl Task {
             Self::Scrub(id) => (Some(*id), "Delete"),
             Self::Merge(merge) => (Some(merge.target), "Merge"),
         };
-        json!({ "index": index, "id": id, "error": format!("{kind:?}{verb}Failed"), "details": rejection.to_string() })
+        json!({
+            "index": index,
+            "id": id,
+            "error": format!("{kind:?}{verb}Failed"),
+            "details": rejection.to_string(),
+        })
     }
 }

@@ -2,8 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
-use super::{Call, Operation};
+use super::{Answer, Call, Operation, ok};
 use crate::records::MAX_FILE_BYTES;
 use crate::resources::Kind;
 
@@ -34,13 +33,31 @@ pub(super) fn operations() -> Vec<Operation> {
 fn settings(call: &mut Call<'_>) -> Answer {
     let (settings, brands) = (&call.account.settings, &call.records()[Kind::Brand]);
     let default_brand = brands.iter().filter(|brand| brand.is("default")).last();
+    let locale_ids: Value = call.records()[Kind::Locale].iter().map(|locale| locale.id).collect();
     ok(&json!({ "settings": {
-        "active_features": { "customer_satisfaction": true, "ticket_forms": true, "user_tagging": true },
-        "api": { "accepted_api_agreement": true, "api_password_access": "false", "api_token_access": (!settings.api_tokens.is_empty()).to_string() },
-        "brands": { "default_brand_id": default_brand.map(|brand| brand.id), "require_brand_on_new_tickets": false },
+        "active_features": {
+            "customer_satisfaction": true,
+            "ticket_forms": true,
+            "user_tagging": true,
+        },
+        "api": {
+            "accepted_api_agreement": true,
+            "api_password_access": "false",
+            "api_token_access": (!settings.api_tokens.is_empty()).to_string(),
+        },
+        "brands": {
+            "default_brand_id": default_brand.map(|brand| brand.id),
+            "require_brand_on_new_tickets": false,
+        },
         "limits": { "attachment_size": MAX_FILE_BYTES },
-        "localization": { "locale_ids": call.records()[Kind::Locale].iter().map(|locale| locale.id).collect::<Value>() },
-        "tickets": { "collaboration": true, "private_attachments": settings.has_private_attachments, "tagging": true },
+        "localization": {
+            "locale_ids": locale_ids,
+        },
+        "tickets": {
+            "collaboration": true,
+            "private_attachments": settings.has_private_attachments,
+            "tagging": true,
+        },
         "user": { "multiple_organizations": true, "tagging": true },
     } }))
 }

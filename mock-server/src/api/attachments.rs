@@ -3,9 +3,8 @@
 use http::HeaderValue;
 use serde_json::{Value, json};
 
-use super::call::Answer;
 use super::view::{CONTENT_TOKEN_LETTERS, content_token};
-use super::{Access, Body, Call, Operation, Outcome, Refusal};
+use super::{Access, Answer, Body, Call, Operation, Outcome, Refusal};
 use crate::clock::{after, stamp};
 use crate::records::{Invalid, MAX_FILE_BYTES, Row, UPLOAD_LIFETIME, token_for};
 use crate::reply::Reply;
@@ -20,7 +19,10 @@ pub(super) fn operations() -> Vec<Operation> {
     };
     vec![
         route("POST uploads", "UploadFiles", "Upload a file", upload)
-            .about("The body is the file's bytes, up to 50 MiB, under its media type. To attach it, send the token in `comment.uploads` within 60 minutes.")
+            .about(
+                "The body is the file's bytes, up to 50 MiB, under its media type. To attach \
+                 it, send the token in `comment.uploads` within 60 minutes.",
+            )
             .query([
                 text("filename").required().example("notes.txt"),
                 text("token").about("Adds the file to an earlier upload."),
@@ -28,12 +30,21 @@ pub(super) fn operations() -> Vec<Operation> {
             ])
             .body(Body::Bytes)
             .gives(201, Outcome::Other("The `token` and the `attachment`, under `upload`.")),
-        route("DELETE uploads/{token}", "DeleteUpload", "Delete an upload", discard).gives(204, Outcome::Nothing),
-        route("GET /attachments/token/{token}", "DownloadAttachment", "Download an attachment", download)
-            .about("An attachment's `content_url`. It may be on another company's host, which must not get the credentials.")
-            .access(Access::Anyone)
-            .query([text("name")])
-            .tells("The file's bytes."),
+        route("DELETE uploads/{token}", "DeleteUpload", "Delete an upload", discard)
+            .gives(204, Outcome::Nothing),
+        route(
+            "GET /attachments/token/{token}",
+            "DownloadAttachment",
+            "Download an attachment",
+            download,
+        )
+        .about(
+            "An attachment's `content_url`. It may be on another company's host, which \
+             must not get the credentials.",
+        )
+        .access(Access::Anyone)
+        .query([text("name")])
+        .tells("The file's bytes."),
     ]
 }
 

@@ -3,9 +3,8 @@
 use http::Method;
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
 use super::paging::Listing;
-use super::{Call, Operation, Outcome, Pages, Refusal};
+use super::{Answer, Call, Operation, Outcome, Pages, Refusal, ok};
 use crate::account::{Job, MAX_JOBS, Target, Task};
 use crate::lenient;
 use crate::remark::RemarkKind;
@@ -26,11 +25,19 @@ pub(super) fn operations() -> Vec<Operation> {
         jobs("GET job_statuses", "ListJobStatuses", "List job statuses", list_jobs)
             .lists("job_statuses", Pages::CursorOrOffset),
         jobs("GET job_statuses/{job_status_id}", "ShowJobStatus", "Show a job status", show_job)
-            .about("Poll it until `status` is `completed` or `failed`. A job says `completed` even if its items failed, so look for `error` in `results`.")
+            .about(
+                "Poll it until `status` is `completed` or `failed`. A job says `completed` \
+                 even if its items failed, so look for `error` in `results`.",
+            )
             .gives(200, Outcome::Job),
-        jobs("GET job_statuses/show_many", "ShowManyJobStatuses", "Show many job statuses", show_jobs)
-            .query([text("ids").required().about("With commas between.")])
-            .tells("The list, under `job_statuses`."),
+        jobs(
+            "GET job_statuses/show_many",
+            "ShowManyJobStatuses",
+            "Show many job statuses",
+            show_jobs,
+        )
+        .query([text("ids").required().about("With commas between.")])
+        .tells("The list, under `job_statuses`."),
     ]
 }
 
@@ -56,7 +63,7 @@ impl Operation {
         let (kind, resource) = (self.kind, self.kind.resource());
         let [create, update] = &resource.examples;
         let many = list(resource.plural, Shape::Record(kind));
-        if occasion == Occasion::Create {
+        if occasion != Occasion::BulkUpdate {
             return self
                 .json(occasion, [many.required()], json!({ resource.plural: [create] }))
                 .starts_job();

@@ -4,9 +4,8 @@ use std::ops::Bound::{self, Excluded, Included};
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
 use super::paging::{self, Page};
-use super::{Call, Operation, Pages, Refusal, sideload};
+use super::{Answer, Call, Operation, Pages, Refusal, ok, sideload};
 use crate::account::Limit;
 use crate::clock::stamp;
 use crate::records::{Audit, MetricEvent, Row};
@@ -40,16 +39,24 @@ pub(super) fn operations() -> Vec<Operation> {
     };
     let by_time = |kind: Kind, id| {
         let plural = kind.resource().plural;
-        with_options(export(kind, plural, id, &format!("Export changed {plural} by time"), records_by_time))
-            .about("Go on by `next_page` until `end_of_stream`, and save `end_time`. A page repeats the last second of the page before.")
+        let summary = format!("Export changed {plural} by time");
+        with_options(export(kind, plural, id, &summary, records_by_time))
+            .about(
+                "Go on by `next_page` until `end_of_stream`, and save `end_time`. A page \
+             repeats the last second of the page before.",
+            )
             .lists(plural, Pages::ExportByTime)
     };
     let by_cursor = |kind: Kind, id| {
         let plural = kind.resource().plural;
         let summary = format!("Export changed {plural} by cursor");
         with_options(export(kind, &format!("{plural}/cursor"), id, &summary, records_by_cursor))
-            .about("Go on by `after_url` until `end_of_stream`, and save `after_cursor`. The last page has both too.")
-            .query([text("cursor").about("The `after_cursor` of an earlier page, in place of `start_time`.")])
+            .about(
+                "Go on by `after_url` until `end_of_stream`, and save `after_cursor`. The \
+                 last page has both too.",
+            )
+            .query([text("cursor")
+                .about("The `after_cursor` of an earlier page, in place of `start_time`.")])
             .lists(plural, Pages::ExportByCursor)
     };
     vec![
@@ -160,8 +167,9 @@ fn records_by_cursor(call: &mut Call<'_>) -> Answer {
 
     // The last page has a cursor and a link too, so only `end_of_stream` ends the loop.
     let cursor = items.last().map(|row| paging::encode(&row.change));
+    let link = |cursor| call.link(&["cursor", "start_time"], &[("cursor", cursor)]);
     let paging = json!({
-        "after_url": cursor.as_ref().map(|cursor| call.link(&["cursor", "start_time"], &[("cursor", cursor)])),
+        "after_url": cursor.as_deref().map(link),
         "before_url": null,
         "after_cursor": cursor,
         "before_cursor": null,

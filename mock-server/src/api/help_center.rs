@@ -7,12 +7,11 @@ use std::ops::Bound::Included;
 use futures_util::{FutureExt, stream};
 use serde_json::{Value, json};
 
-use super::call::{Answer, located, ok};
 use super::listing::Selection;
 use super::paging::Listing;
 use super::{
-    Access, Body, Call, Operation, Outcome, Pages, Refusal, attachments, exports, sideload,
-    visibility,
+    Access, Answer, Body, Call, Operation, Outcome, Pages, Refusal, attachments, exports, located,
+    ok, sideload, visibility,
 };
 use crate::clock::stamp;
 use crate::records::{Invalid, Row};
@@ -31,36 +30,70 @@ pub(super) fn operations() -> Vec<Operation> {
         Kind::Translation.route(&route, id, summary, handler)
     };
     vec![
-        article("GET help_center/categories/{category_id}/articles", "ListArticlesByCategoryNoLocale", "List articles by category", in_category)
-            .localized(Some("ListArticlesByCategoryWithLocale"))
-            .filtered()
-            .lists_records(),
+        article(
+            "GET help_center/categories/{category_id}/articles",
+            "ListArticlesByCategoryNoLocale",
+            "List articles by category",
+            in_category,
+        )
+        .localized(Some("ListArticlesByCategoryWithLocale"))
+        .filtered()
+        .lists_records(),
         article("GET help_center/articles/search", "ArticleSearch", "Search articles", search)
             .about("It needs one of `query`, `category`, `section` and `label_names`.")
             .query([text("query").example("password").about("Words of the title or the body.")])
-            .query(["category", "section", "label_names"].map(|name| text(name).about("Any of these, with commas between.")))
+            .query(
+                ["category", "section", "label_names"]
+                    .map(|name| text(name).about("Any of these, with commas between.")),
+            )
             .query([text("locale")])
-            .query(unemulated("brand_id multibrand created_before created_after created_at updated_before updated_after updated_at"))
+            .query(unemulated(
+                "brand_id multibrand created_before created_after created_at updated_before \
+                 updated_after updated_at",
+            ))
             .lists("results", Pages::Offset),
-        article("GET help_center/articles/labels", "ListAllArticleLabels", "List article labels", labels)
-            .lists("labels", Pages::CursorOrOffset),
-        article("GET help_center/incremental/articles", "ListArticlesIncremental", "Export changed articles", incremental)
-            .about("Go on by `next_page` until it is null, and save `end_time`.")
-            .role(Role::Agent)
-            .access(Access::Scoped)
-            .query([number("start_time").required().example(0).about("In Unix seconds."), number("per_page")])
-            .sideloads()
-            .lists("articles", Pages::ExportByTime),
+        article(
+            "GET help_center/articles/labels",
+            "ListAllArticleLabels",
+            "List article labels",
+            labels,
+        )
+        .lists("labels", Pages::CursorOrOffset),
+        article(
+            "GET help_center/incremental/articles",
+            "ListArticlesIncremental",
+            "Export changed articles",
+            incremental,
+        )
+        .about("Go on by `next_page` until it is null, and save `end_time`.")
+        .role(Role::Agent)
+        .access(Access::Scoped)
+        .query([
+            number("start_time").required().example(0).about("In Unix seconds."),
+            number("per_page"),
+        ])
+        .sideloads()
+        .lists("articles", Pages::ExportByTime),
         translation("GET", "ShowTranslation", "Show a translation", show_translation),
         translation("PUT", "UpdateTranslation", "Update a translation", update_translation)
             .about("This is how an article's title and body change.")
             .takes_record(Occasion::Update),
         Kind::ArticleAttachment
-            .route("POST help_center/articles/{article_id}/attachments", "CreateArticleAttachment", "Attach a file to an article", attach)
+            .route(
+                "POST help_center/articles/{article_id}/attachments",
+                "CreateArticleAttachment",
+                "Attach a file to an article",
+                attach,
+            )
             .body(Body::Multipart)
             .gives(201, Outcome::Record),
         Kind::ArticleAttachment
-            .route("GET /hc/article_attachments/{article_attachment_id}", "DownloadArticleAttachment", "Download an article's attachment", download)
+            .route(
+                "GET /hc/article_attachments/{article_attachment_id}",
+                "DownloadArticleAttachment",
+                "Download an article's attachment",
+                download,
+            )
             .tells("The file's bytes."),
     ]
 }

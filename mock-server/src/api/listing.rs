@@ -3,9 +3,8 @@
 use jiff::Timestamp;
 use serde_json::Value;
 
-use super::call::{Answer, ok};
 use super::paging::{self, Listing, Page};
-use super::{Call, Operation, Pages, Refusal, sideload, visibility};
+use super::{Answer, Call, Operation, Pages, Refusal, ok, sideload, visibility};
 use crate::clock;
 use crate::records::{Direction, Key, Row, Table, Walk, read_value};
 use crate::remark::RemarkKind;

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
-use super::{Call, Operation};
+use super::{Answer, Call, Operation, ok};
 use crate::lenient;
 use crate::records::{Row, items};
 use crate::remark::RemarkKind;

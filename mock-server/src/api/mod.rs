@@ -1,10 +1,8 @@
-//! `/api/v2`. A request passes the rate limits and the gate before its handler sees it, and what
-//! the handler left unused goes to the journal.
+//! `/api/v2`: the operations, and the call that each of their handlers gets.
 
 mod account;
 mod attachments;
 mod bulk;
-mod call;
 mod exports;
 mod gate;
 mod help_center;
@@ -18,6 +16,7 @@ mod refusal;
 mod requests;
 mod rules;
 mod search;
+mod serve;
 mod sideload;
 mod tickets;
 mod tokens;
@@ -27,117 +26,106 @@ mod view;
 mod views;
 mod visibility;
 
-use std::sync::LazyLock;
-
 use jiff::Timestamp;
-use serde_json::Value;
+use serde_json::{Value, json};
+use url::form_urlencoded;
 
-use self::call::{Answer, Call};
+use self::gate::Caller;
+use self::operation::Captures;
 pub(crate) use self::operation::{Access, Body, Operation, Outcome, Pages};
 use self::query::Query;
 pub(crate) use self::refusal::Refusal;
-use crate::account::{Account, Limit, MAX_JOBS};
+pub(crate) use self::serve::{OPERATIONS, serve};
+use crate::account::{Account, Limit};
+use crate::records::{Records, Row, Writer};
 use crate::remark::Remarks;
 use crate::reply::Reply;
 use crate::request::Request;
-use crate::resources::Service;
+use crate::resources::Kind;
 
-pub(crate) static OPERATIONS: LazyLock<Vec<Operation>> = LazyLock::new(|| {
-    let by_hand = [
-        tokens::operations,
-        tickets::operations,
-        requests::operations,
-        users::operations,
-        search::operations,
-        exports::operations,
-        bulk::operations,
-        attachments::operations,
-        macros::operations,
-        views::operations,
-        rules::operations,
-        account::operations,
-        help_center::operations,
-    ];
-    let all = by_hand.into_iter().flat_map(|operations| operations()).chain(plain::operations());
-    all.flat_map(Operation::with_localized).collect()
-});
+type Answer = Result<Reply, Refusal>;
 
-pub(crate) fn serve(account: &mut Account, request: &Request<'_>, now: Timestamp) -> Reply {
-    let Some((operation, path)) = operation::find(&OPERATIONS, request) else {
-        return Refusal::NoRoute.into();
-    };
-    account.jobs.catch_up(&mut account.records, now);
-    let general = match operation.service {
-        Service::Support => Limit::Support,
-        Service::HelpCenter => Limit::HelpCenter,
-    };
-    if let Err(exceeded) = account.rate_limits.admit(&[general], now) {
-        return Refusal::RateLimited(exceeded).into();
-    }
-
-    let (query, remarks) = (Query::of(request), Remarks::default());
-    let answer = gate::admit(account, request, &query, operation, now).and_then(|caller| {
-        account.rate_limits.admit(operation.limit.as_slice(), now)?;
-        let body = read_body(operation, request)?;
-        unused::in_body(operation, &body, &remarks);
-
-        let origin = request.origin();
-        let (query, remarks, body) = (&query, &remarks, &body);
-        let mut call =
-            Call { account, request, operation, now, caller, path, query, body, origin, remarks };
-        let answer = (operation.handler)(&mut call);
-        unused::in_query(operation, query, answer.is_ok(), remarks);
-        answer
-    });
-
-    let mut reply = answer.unwrap_or_else(Reply::from);
-    reply.remarks = remarks.into_vec();
-    tell_limits(reply, account, operation, general, now)
-}
-
-fn read_body(operation: &Operation, request: &Request<'_>) -> Result<Value, Refusal> {
-    let refuse = |error, reason| Refusal::BadRequest { error, reason };
-    match &operation.body {
-        Body::Bytes | Body::Multipart => Ok(Value::Null),
-        // Read only so that the journal can name what is in it.
-        Body::None => Ok(serde_json::from_slice(request.body).unwrap_or_default()),
-        Body::Json { .. } if request.body.is_empty() => Ok(Value::Null),
-        Body::Json { .. } if !request.declares_json() => Err(refuse(
-            "ParameterMissing",
-            "the body needs `Content-Type: application/json`".into(),
-        )),
-        Body::Json { .. } => serde_json::from_slice(request.body)
-            .map_err(|error| refuse("InvalidJSON", format!("the body is not JSON: {error}"))),
-    }
-}
-
-fn tell_limits(
-    reply: Reply,
-    account: &Account,
-    operation: &Operation,
-    general: Limit,
+/// A request that has passed the gate.
+pub(crate) struct Call<'a> {
+    account: &'a mut Account,
+    request: &'a Request<'a>,
+    operation: &'static Operation,
     now: Timestamp,
-) -> Reply {
-    let left = account.rate_limits.allowance(general, now);
-    let reply = reply
-        .header("x-rate-limit", left.total)
-        .header("x-rate-limit-remaining", left.remaining)
-        .header("ratelimit-limit", left.total)
-        .header("ratelimit-remaining", left.remaining)
-        .header("ratelimit-reset", left.resets_in);
+    caller: Caller,
+    path: Captures<'a>,
+    query: &'a Query,
+    /// Null unless it is JSON.
+    body: &'a Value,
+    origin: String,
+    remarks: &'a Remarks,
+}
 
-    if operation.limit == Some(Limit::Exports) {
-        let left = account.rate_limits.allowance(Limit::Exports, now);
-        let value = format!(
-            "total={}; remaining={}; resets={}",
-            left.total, left.remaining, left.resets_in
-        );
-        reply.header("zendesk-ratelimit-incremental-exports", value)
-    } else if let Outcome::Job = operation.outcome {
-        let remaining = MAX_JOBS - account.jobs.in_flight().count();
-        let value = format!("total={MAX_JOBS}; remaining={remaining}; resets=60");
-        reply.header("zendesk-ratelimit-inflight-jobs", value)
-    } else {
-        reply
+impl<'a> Call<'a> {
+    fn records(&self) -> &Records {
+        &self.account.records
     }
+
+    fn writer(&mut self) -> Writer<'_> {
+        let (actor, now, remarks) = (self.caller.actor, self.now, self.remarks);
+        Writer { records: &mut self.account.records, actor, now, remarks, is_seeding: false }
+    }
+
+    fn limit(&mut self, limits: &[Limit]) -> Result<(), Refusal> {
+        Ok(self.account.rate_limits.admit(limits, self.now)?)
+    }
+
+    /// What stands in the path for a placeholder.
+    fn segment(&self, name: &str) -> Option<&'a str> {
+        self.path.iter().find(|(field, _)| field.name == name).map(|&(_, text)| text)
+    }
+
+    /// What stands in the path for the id of a record of this kind.
+    fn id(&self, kind: Kind) -> &'a str {
+        let found = self.path.iter().rfind(|(field, _)| field.shape.target() == Some(kind));
+        found.map_or("", |&(_, text)| text)
+    }
+
+    /// The record of this kind that the path names. It must belong to the others that it names.
+    fn record(&self, kind: Kind) -> Result<&Row, Refusal> {
+        let belongs = |row: &&Row| {
+            let mut owners = self.path.iter().filter(|(field, _)| field.shape.target().is_some());
+            owners.all(|(field, id)| row.ids(field.name).all(|owner| id.parse() == Ok(owner)))
+        };
+        let row = self.records()[kind].find(self.id(kind)).filter(belongs);
+        row.filter(|row| visibility::allows(self, row))
+            .ok_or(Refusal::NotFound(kind.resource().noun))
+    }
+
+    /// The object that the body holds under `name`.
+    fn envelope(&self, name: &str) -> Result<&'a Value, Refusal> {
+        let object = self.body.get(name).filter(|value| value.is_object());
+        object.ok_or_else(|| Refusal::missing(format!("the body needs an object under `{name}`")))
+    }
+
+    fn required(&self, name: &str) -> Result<&'a str, Refusal> {
+        self.query.get(name).ok_or_else(|| Refusal::missing(format!("the query needs `{name}`")))
+    }
+
+    /// The request's own address, without the parameters `dropped`, and with those `added`.
+    fn link(&self, dropped: &[&str], added: &[(&str, &str)]) -> String {
+        let url = self.request.url;
+        let kept = url.query_pairs().filter(|(name, _)| !dropped.contains(&&**name));
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        query.extend_pairs(added).extend_pairs(kept);
+        format!("{}{}?{}", self.origin, url.path(), query.finish())
+    }
+
+    /// A record in its envelope.
+    fn enveloped(&self, row: &Row) -> Value {
+        json!({ row.kind.singular: self.show(row) })
+    }
+}
+
+fn ok(body: &Value) -> Answer {
+    Ok(Reply::json(200, body))
+}
+
+/// An answer with the address of the record that `body` holds under `name`.
+fn located(status: u16, name: &str, body: &Value) -> Answer {
+    Ok(Reply::json(status, body).header("location", body[name]["url"].as_str().unwrap_or_default()))
 }

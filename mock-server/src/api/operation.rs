@@ -183,7 +183,7 @@ impl Operation {
     pub(super) fn takes_record(self, occasion: Occasion) -> Self {
         let resource = self.kind.resource();
         let [create, update] = &resource.examples;
-        let example = if occasion == Occasion::Create { create } else { update };
+        let example = if occasion == Occasion::Update { update } else { create };
         let envelope = field(resource.singular, Shape::Record(self.kind)).required();
         self.json(occasion, [envelope], serde_json::json!({ resource.singular: example }))
     }
@@ -199,7 +199,8 @@ impl Operation {
     pub(super) fn lists(self, name: &'static str, pages: Pages) -> Self {
         let cursor = [
             number("page[size]").about(
-                "Chooses cursor paging. Follow `links.next` while `meta.has_more` is true; the last page may have a link too.",
+                "Chooses cursor paging. Follow `links.next` while `meta.has_more` is true; \
+                 the last page may have a link too.",
             ),
             text("page[after]").about("The `meta.after_cursor` of the page before."),
             text("page[before]").about("The `meta.before_cursor` of the page after."),
@@ -280,7 +281,8 @@ pub(super) fn find<'a>(
         .min_by_key(|(_, captures)| captures.len())
 }
 
-/// Only digits are a numeric id, so `tickets/recent` is a route that the mock lacks, not a missing ticket.
+/// Only digits are a numeric id, so `tickets/recent` is a route that the mock lacks, not a missing
+/// ticket.
 fn fits(placeholder: &Field, text: &str) -> bool {
     let is_number = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     match placeholder.shape {

@@ -2,10 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, located, ok};
 use super::listing::Selection;
 use super::paging::Page;
-use super::{Call, Operation, Outcome, Refusal, bulk, sideload, visibility};
+use super::{Answer, Call, Operation, Outcome, Refusal, bulk, located, ok, sideload, visibility};
 use crate::account::Limit;
 use crate::clock::stamp;
 use crate::records::Row;
@@ -47,8 +46,12 @@ fn operation(kind: Kind, plain: &Plain) -> Operation {
             }
             list.filtered().lists_records()
         }
-        Verb::ListActive => route("GET", "/active", format!("List active {many}"), list_active).filtered().lists_records(),
-        Verb::Count => route("GET", "/count", format!("Count {many}"), count).filtered().tells("The number, under `count.value`."),
+        Verb::ListActive => route("GET", "/active", format!("List active {many}"), list_active)
+            .filtered()
+            .lists_records(),
+        Verb::Count => route("GET", "/count", format!("Count {many}"), count)
+            .filtered()
+            .tells("The number, under `count.value`."),
         Verb::Show => route("GET", &member, format!("Show {one}"), show).sideloads(),
         Verb::ShowMany => route("GET", "/show_many", format!("Show many {many}"), show_many)
             .about("Up to 100 at once. Those that do not exist are left out.")
@@ -60,18 +63,41 @@ fn operation(kind: Kind, plain: &Plain) -> Operation {
             .gives(kind.created_status, Outcome::Record),
         Verb::Update => changes("PUT"),
         Verb::Patch => changes("PATCH"),
-        Verb::Delete if kind == Kind::User => route("DELETE", &member, format!("Delete {one}"), delete),
-        Verb::Delete => route("DELETE", &member, format!("Delete {one}"), delete).gives(204, Outcome::Nothing),
-        Verb::Upsert => route("POST", "/create_or_update", format!("Create or update {one}"), upsert)
-            .about("Matches by `id` or `external_id`, and a user also by `email`. It answers 200 for one that it found, and 201 for a new one.")
-            .takes_record(Occasion::Create),
-        Verb::CreateMany => route("POST", "/create_many", format!("Create many {many}"), bulk::create).takes_records(Occasion::Create),
-        Verb::UpsertMany => route("POST", "/create_or_update_many", format!("Create or update many {many}"), bulk::upsert)
-            .takes_records(Occasion::Create),
-        Verb::UpdateMany => route("PUT", "/update_many", format!("Update many {many}"), bulk::update)
-            .takes_records(Occasion::BulkUpdate)
-            .takes_targets(),
-        Verb::DestroyMany => route("DELETE", "/destroy_many", format!("Delete many {many}"), bulk::destroy).takes_targets().starts_job(),
+        Verb::Delete if kind == Kind::User => {
+            route("DELETE", &member, format!("Delete {one}"), delete)
+        }
+        Verb::Delete => {
+            route("DELETE", &member, format!("Delete {one}"), delete).gives(204, Outcome::Nothing)
+        }
+        Verb::Upsert => {
+            route("POST", "/create_or_update", format!("Create or update {one}"), upsert)
+                .about(
+                    "Matches by `id` or `external_id`, and a user also by `email`. It answers 200 \
+                     for one that it found, and 201 for a new one.",
+                )
+                .takes_record(Occasion::Upsert)
+        }
+        Verb::CreateMany => {
+            route("POST", "/create_many", format!("Create many {many}"), bulk::create)
+                .takes_records(Occasion::Create)
+        }
+        Verb::UpsertMany => route(
+            "POST",
+            "/create_or_update_many",
+            format!("Create or update many {many}"),
+            bulk::upsert,
+        )
+        .takes_records(Occasion::Upsert),
+        Verb::UpdateMany => {
+            route("PUT", "/update_many", format!("Update many {many}"), bulk::update)
+                .takes_records(Occasion::BulkUpdate)
+                .takes_targets()
+        }
+        Verb::DestroyMany => {
+            route("DELETE", "/destroy_many", format!("Delete many {many}"), bulk::destroy)
+                .takes_targets()
+                .starts_job()
+        }
     }
 }
 

@@ -127,7 +127,11 @@ impl From<Refusal> for Reply {
             }
             Refusal::TooManyJobs(ids) => {
                 let reason = format!("{MAX_JOBS} jobs are waiting or running already");
-                let body = json!({ "error": "TooManyJobs", "description": reason, "current_job_ids": ids });
+                let body = json!({
+                    "error": "TooManyJobs",
+                    "description": reason,
+                    "current_job_ids": ids,
+                });
                 Self::json(429, &body).because(reason)
             }
             Refusal::TooLarge(reason) => {

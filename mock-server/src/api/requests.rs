@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, located, ok};
 use super::listing::Selection;
-use super::{Access, Call, Operation, Outcome, Pages, Refusal, sideload, tickets};
+use super::{
+    Access, Answer, Call, Operation, Outcome, Pages, Refusal, located, ok, sideload, tickets,
+};
 use crate::clock::stamp;
 use crate::lenient;
 use crate::records::{Invalid, Row};
@@ -60,7 +61,12 @@ pub(super) fn operations() -> Vec<Operation> {
         )
         .required()]
     };
-    let opening = json!({ "request": { "subject": "I cannot sign in", "comment": { "body": "It says my password is wrong." } } });
+    let opening = json!({
+        "request": {
+            "subject": "I cannot sign in",
+            "comment": { "body": "It says my password is wrong." },
+        },
+    });
     let solving = json!({ "request": { "comment": { "body": "That worked." }, "solved": true } });
     vec![
         route("GET requests", "ListRequests", "List the caller's requests", list_own)
@@ -166,7 +172,12 @@ fn as_callers(comment: &Value) -> Value {
     if !comment.is_object() {
         return comment.clone();
     }
-    json!({ "body": comment["body"], "html_body": comment["html_body"], "uploads": comment["uploads"], "public": true })
+    json!({
+        "body": comment["body"],
+        "html_body": comment["html_body"],
+        "uploads": comment["uploads"],
+        "public": true,
+    })
 }
 
 fn requester_can_solve(ticket: &Row) -> bool {

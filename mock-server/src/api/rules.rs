@@ -2,9 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
 use super::listing::Selection;
-use super::{Call, Operation, Outcome, Pages};
+use super::{Answer, Call, Operation, Outcome, Pages, ok};
 use crate::records::Row;
 use crate::reply::Reply;
 use crate::resources::Kind;

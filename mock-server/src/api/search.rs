@@ -5,10 +5,9 @@ use std::time::Duration;
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
 use super::listing::{self, Selection};
 use super::paging::{self, AFTER, Offset, Page, SIZE};
-use super::{Call, Operation, Outcome, Pages, Refusal, sideload};
+use super::{Answer, Call, Operation, Outcome, Pages, Refusal, ok, sideload};
 use crate::account::Limit;
 use crate::clock::after;
 use crate::records::{Direction, Position, Row};
@@ -27,31 +26,48 @@ const SORTS: &[&str] = &["updated_at", "created_at", "priority", "status", "tick
 pub(super) fn operations() -> Vec<Operation> {
     let route = |route, id, summary: &str, handler| {
         let query = text("query").required().example("type:ticket status<solved").about(
-            "Words, and keywords such as `status<solved`, `tags:vip` or `updated<30days`. A change is found about a minute later.",
+            "Words, and keywords such as `status<solved`, `tags:vip` or `updated<30days`. \
+             A change is found about a minute later.",
         );
         Kind::Ticket.route(route, id, summary, handler).tag("Search").scope(None).query([query])
     };
     vec![
-        route("GET search", "ListSearchResults", "Search tickets, users, organizations and groups", search)
-            .about("Only the first 1,000 hits can be reached, by offset; ExportSearchResults has no such cap.")
-            .query([choice("sort_by", SORTS), choice("sort_order", &["asc", "desc"])])
-            .sideloads()
-            .lists("results", Pages::Offset),
+        route(
+            "GET search",
+            "ListSearchResults",
+            "Search tickets, users, organizations and groups",
+            search,
+        )
+        .about(
+            "Only the first 1,000 hits can be reached, by offset; ExportSearchResults has \
+             no such cap.",
+        )
+        .query([choice("sort_by", SORTS), choice("sort_order", &["asc", "desc"])])
+        .sideloads()
+        .lists("results", Pages::Offset),
         route("GET search/count", "CountSearchResults", "Count the results of a search", count)
             .tells("The number, under `count`."),
         route("GET search/export", "ExportSearchResults", "Export the results of a search", export)
             .about("All hits of one type, newest first. A cursor lives for an hour.")
             .limit(Limit::SearchExport)
             .query([
-                choice(TYPE_FILTER, &["ticket", "user", "organization", "group"]).required().example("ticket"),
-                number(SIZE).about("Up to 1,000. Follow `links.next` while `meta.has_more` is true."),
+                choice(TYPE_FILTER, &["ticket", "user", "organization", "group"])
+                    .required()
+                    .example("ticket"),
+                number(SIZE)
+                    .about("Up to 1,000. Follow `links.next` while `meta.has_more` is true."),
                 text(AFTER).about("The `meta.after_cursor` of the page before."),
             ])
             .sideloads()
             .gives(200, Outcome::Page("results", Pages::Cursor)),
         Kind::User
             .route("GET users/search", "SearchUsers", "Search users", users)
-            .query([text("query").example("erin").about("Part of a name or an address, or keywords such as `role:agent`."), text("external_id")])
+            .query([
+                text("query")
+                    .example("erin")
+                    .about("Part of a name or an address, or keywords such as `role:agent`."),
+                text("external_id"),
+            ])
             .sideloads()
             .lists("users", Pages::Offset),
     ]
@@ -179,8 +195,15 @@ fn export(call: &mut Call<'_>) -> Answer {
     let cursor = positions.last().map(|position| paging::encode(&(position, call.now)));
     let paging = json!({
         "facets": null,
-        "meta": { "has_more": ahead.next().is_some(), "after_cursor": cursor, "before_cursor": null },
-        "links": { "prev": null, "next": cursor.as_ref().map(|cursor| call.link(&[AFTER], &[(AFTER, cursor)])) },
+        "meta": {
+            "has_more": ahead.next().is_some(),
+            "after_cursor": cursor,
+            "before_cursor": null,
+        },
+        "links": {
+            "prev": null,
+            "next": cursor.as_ref().map(|cursor| call.link(&[AFTER], &[(AFTER, cursor)])),
+        },
     });
     ok(&sideload::add(
         call,

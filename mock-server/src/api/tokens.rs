@@ -2,10 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
 use super::gate::Credentials;
 use super::paging::Listing;
-use super::{Access, Call, Operation, Outcome, Pages, Refusal};
+use super::{Access, Answer, Call, Operation, Outcome, Pages, Refusal, ok};
 use crate::clock::stamp;
 use crate::oauth::{Ending, Token};
 use crate::records::{Direction, Key, beyond};
@@ -31,14 +30,22 @@ pub(super) fn operations() -> Vec<Operation> {
         route("GET oauth/tokens/current", "ShowCurrentToken", "Show the current token", show)
             .about("Tells the scopes and the expiry of the token that sends the request.")
             .access(Access::OwnToken),
-        route("DELETE oauth/tokens/current", "RevokeCurrentOAuthToken", "Revoke the current token", revoke)
-            .about("Kills the token that sends the request, and its refresh token.")
-            .access(Access::OwnToken)
-            .gives(204, Outcome::Nothing),
+        route(
+            "DELETE oauth/tokens/current",
+            "RevokeCurrentOAuthToken",
+            "Revoke the current token",
+            revoke,
+        )
+        .about("Kills the token that sends the request, and its refresh token.")
+        .access(Access::OwnToken)
+        .gives(204, Outcome::Nothing),
         route("GET oauth/tokens/{oauth_token_id}", "ShowToken", "Show a token", show)
             .about("Only the token's user and admins may."),
         route("DELETE oauth/tokens/{oauth_token_id}", "RevokeOAuthToken", "Revoke a token", revoke)
-            .about("Kills the access token and its refresh token. Only the token's user and admins may.")
+            .about(
+                "Kills the access token and its refresh token. Only the token's user and \
+                 admins may.",
+            )
             .gives(204, Outcome::Nothing),
     ]
 }

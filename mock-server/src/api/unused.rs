@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::query::Query;
 use super::{Body, Operation};
 use crate::remark::Remarks;
+use crate::request::Request;
 use crate::resources::{Field, Occasion};
 
 /// Zendesk takes these on many more operations than it documents.
@@ -28,6 +29,14 @@ pub(super) fn in_query(
             None if WIDESPREAD.contains(&name) => remarks.not_emulated(name),
             None => remarks.unknown(name, name, operation.parameters.iter().map(|each| each.name)),
         }
+    }
+}
+
+/// Headers are mostly a client's own business, but this one makes it believe a repeat to be safe.
+pub(super) fn in_headers(operation: &Operation, request: &Request<'_>, remarks: &Remarks) {
+    const KEY: &str = "Idempotency-Key";
+    if request.header(KEY).is_some() && operation.headers.iter().all(|header| header.name != KEY) {
+        remarks.ignored(KEY, "it works only when a ticket is created");
     }
 }
 
@@ -66,7 +75,7 @@ fn in_object(
             }
             // Clients send null for all that they have no value for, and a record's id with it.
             (true, None, _) | (false, _, Value::Null) => {}
-            (false, ..) if key == "id" => {}
+            (false, ..) if key == "id" && occasion != Occasion::Create => {}
             (false, ..) if !field.is_emulated => remarks.not_emulated(&name),
             (false, ..) => remarks.ignored(&name, why_not(field)),
         }
@@ -75,7 +84,7 @@ fn in_object(
 
 fn why_not(field: &Field) -> &'static str {
     match field.occasions.first() {
-        Some(Occasion::Create) => "it can be set only on creation",
+        Some(Occasion::Create | Occasion::Upsert) => "it can be set only on creation",
         Some(Occasion::Update) => "it works only in an update",
         Some(Occasion::BulkUpdate) => "it works only in `update_many`",
         Some(Occasion::Seed) | None => "it is read-only",

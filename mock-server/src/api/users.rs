@@ -2,11 +2,10 @@
 
 use serde_json::json;
 
-use super::call::{Answer, ok};
 use super::gate::Credentials;
 use super::listing::Selection;
 use super::paging::Listing;
-use super::{Access, Call, Operation, Pages, sideload};
+use super::{Access, Answer, Call, Operation, Pages, ok, sideload};
 use crate::records::Row;
 use crate::resources::field::{text, unemulated};
 use crate::resources::{Kind, Role};
@@ -15,25 +14,53 @@ pub(super) fn operations() -> Vec<Operation> {
     vec![
         Kind::User
             .route("GET users/me", "ShowCurrentUser", "Show the current user", me)
-            .about("Who am I? Without credentials it still answers 200, with an anonymous user whose `id` is null.")
+            .about(
+                "Who am I? Without credentials it still answers 200, with an anonymous user \
+                 whose `id` is null.",
+            )
             .access(Access::Anyone)
             .role(Role::EndUser)
             .sideloads(),
         Kind::User
-            .route("GET users/{user_id}/related", "ShowUserRelated", "Count what relates to a user", user_related)
+            .route(
+                "GET users/{user_id}/related",
+                "ShowUserRelated",
+                "Count what relates to a user",
+                user_related,
+            )
             .tells("The counts, under `user_related`."),
         Kind::Identity
-            .route("GET users/{user_id}/identities", "ListUserIdentities", "List a user's identities", identities)
+            .route(
+                "GET users/{user_id}/identities",
+                "ListUserIdentities",
+                "List a user's identities",
+                identities,
+            )
             .query(unemulated("type[]"))
             .lists("identities", Pages::CursorOrOffset),
         Kind::Organization
-            .route("GET users/{user_id}/organizations", "ListUserOrganizations", "List a user's organizations", organizations)
+            .route(
+                "GET users/{user_id}/organizations",
+                "ListUserOrganizations",
+                "List a user's organizations",
+                organizations,
+            )
             .lists_records(),
         Kind::Organization
-            .route("GET organizations/{organization_id}/related", "OrganizationRelated", "Count what relates to an organization", organization_related)
+            .route(
+                "GET organizations/{organization_id}/related",
+                "OrganizationRelated",
+                "Count what relates to an organization",
+                organization_related,
+            )
             .tells("The counts, under `organization_related`."),
         Kind::Organization
-            .route("GET organizations/search", "SearchOrganizations", "Find an organization by name or external id", find_organization)
+            .route(
+                "GET organizations/search",
+                "SearchOrganizations",
+                "Find an organization by name or external id",
+                find_organization,
+            )
             .query([text("name").example("Acme").about("The whole name."), text("external_id")])
             .lists_records(),
     ]

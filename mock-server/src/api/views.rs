@@ -2,9 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::call::{Answer, ok};
 use super::listing::Selection;
-use super::{Call, Operation, Refusal};
+use super::{Answer, Call, Operation, Refusal, ok};
 use crate::lenient;
 use crate::records::{Key, Row, custom_value, items};
 use crate::remark::RemarkKind;
@@ -41,9 +40,15 @@ fn tickets(call: &mut Call<'_>) -> Answer {
 fn count(call: &mut Call<'_>) -> Answer {
     let (id, value) = (call.record(Kind::View)?.id, selection(call)?.ordered(None).len());
     let url = call.url(format_args!("views/{id}/count"));
-    ok(
-        &json!({ "view_count": { "url": url, "view_id": id, "value": value, "pretty": value.to_string(), "fresh": true } }),
-    )
+    ok(&json!({
+        "view_count": {
+            "url": url,
+            "view_id": id,
+            "value": value,
+            "pretty": value.to_string(),
+            "fresh": true,
+        },
+    }))
 }
 
 fn selection<'a>(call: &'a Call<'a>) -> Result<Selection<'a>, Refusal> {

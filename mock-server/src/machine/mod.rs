@@ -102,7 +102,8 @@ impl Machine {
             Some(Effect::Drop(Moment::After)) => {
                 let Reply { status, remarks, .. } = take_effect();
                 let reason = format!(
-                    "injected fault: connection dropped after the request took effect, with {status}"
+                    "injected fault: connection dropped after the request took effect, with \
+                     {status}"
                 );
                 Outcome::HangUp { reason, remarks }
             }

@@ -148,7 +148,10 @@ fn responses(operation: &Operation) -> Value {
     let record = || json!({ "$ref": format!("#/components/schemas/{kind:?}") });
     let with_body = |description: String, name: &str, member: Value| {
         let schema = json!({ "type": "object", "properties": { name: member } });
-        json!({ "description": description, "content": { "application/json": { "schema": schema } } })
+        json!({
+            "description": description,
+            "content": { "application/json": { "schema": schema } },
+        })
     };
     let success = match operation.outcome {
         Outcome::Nothing => json!({ "description": "Done." }),

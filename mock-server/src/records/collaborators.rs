@@ -1,5 +1,7 @@
 //! The people that a ticket names: its requester, its followers and its CCs.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use super::writer::{Draft, is_blank};
@@ -19,7 +21,7 @@ pub(super) struct People {
     requester: Option<Person>,
     replaces_collaborators: bool,
     joining: Vec<Person>,
-    leaving: Vec<u64>,
+    leaving: BTreeSet<u64>,
 }
 
 impl Writer<'_> {
@@ -35,7 +37,7 @@ impl Writer<'_> {
             },
         };
 
-        let (mut joining, mut leaving) = (Vec::new(), Vec::new());
+        let (mut joining, mut leaving) = (Vec::new(), BTreeSet::new());
         for field in ["collaborators", "additional_collaborators"] {
             for sent in items(&input[field]) {
                 joining.push(self.person(
@@ -50,7 +52,7 @@ impl Writer<'_> {
                 let who =
                     sent.get("user_id").filter(|id| !id.is_null()).unwrap_or(&sent["user_email"]);
                 match (self.person(field, who, &sent["user_name"])?, sent["action"] == "delete") {
-                    (Person::Known(id), true) => leaving.push(id),
+                    (Person::Known(id), true) => drop(leaving.insert(id)),
                     (Person::New { .. }, true) => {}
                     (person, false) => joining.push(person),
                 }

@@ -1,6 +1,7 @@
 //! The account's data, and the rules that hold however a record arrives: by a request, a job or
 //! the config.
 
+mod actor;
 mod collaborators;
 mod files;
 mod history;
@@ -18,15 +19,15 @@ use std::collections::HashMap;
 use std::ops::Index;
 use std::sync::Arc;
 
+pub(crate) use self::actor::Actor;
 pub(crate) use self::files::{MAX_FILE_BYTES, UPLOAD_LIFETIME, token_for};
 pub(crate) use self::history::{Audit, Comment, History};
 pub(crate) use self::input::read as read_value;
 pub(crate) use self::metrics::MetricEvent;
-pub(crate) use self::people::Actor;
 pub(crate) use self::rejection::{Invalid, Rejection};
-pub(crate) use self::row::{Key, Position, Row, items};
+pub(crate) use self::row::{Key, Position, Row, custom_value, items};
 pub(crate) use self::table::{Direction, Table, Walk, beyond};
-pub(crate) use self::ticket::{Merge, custom_value};
+pub(crate) use self::ticket::Merge;
 pub(crate) use self::writer::Writer;
 use crate::resources::Kind;
 

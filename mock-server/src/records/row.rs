@@ -167,3 +167,10 @@ pub(crate) fn items(value: &Value) -> &[Value] {
         single => slice::from_ref(single),
     }
 }
+
+/// A ticket's value for the custom field with this id.
+pub(crate) fn custom_value<'a>(ticket: &'a Row, id: &Value) -> &'a Value {
+    let fields = ticket.own("custom_fields").map_or(&[][..], items);
+    let found = fields.binary_search_by_key(&id.as_i64(), |field| field["id"].as_i64());
+    found.map_or(&Value::Null, |index| &fields[index]["value"])
+}

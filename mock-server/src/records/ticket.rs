@@ -7,7 +7,9 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use super::writer::{Draft, is_blank};
-use super::{Actor, Audit, Comment, END_USER_ID, Invalid, Rejection, Row, Writer, items};
+use super::{
+    Actor, Audit, Comment, END_USER_ID, Invalid, Rejection, Row, Writer, custom_value, items,
+};
 use crate::clock::{self, stamp};
 use crate::resources::{Kind, Occasion, Role, Status};
 
@@ -26,12 +28,6 @@ pub(crate) struct Merge {
     pub(crate) sources: Vec<u64>,
     pub(crate) target_comment: Value,
     pub(crate) source_comment: Value,
-}
-
-/// A ticket's value for the custom field with this id.
-pub(crate) fn custom_value<'a>(ticket: &'a Row, id: &Value) -> &'a Value {
-    let fields = ticket.own("custom_fields").map_or(&[][..], items);
-    fields.iter().find(|field| field["id"] == *id).map_or(&Value::Null, |field| &field["value"])
 }
 
 impl Writer<'_> {

@@ -157,7 +157,8 @@ impl Writer<'_> {
 
     pub(super) fn remark_on_unknown(&self, name: &str, kind: Kind) {
         let message = format!(
-            "names {} that the mock's account lacks; it is kept unchecked, so add it to `{}` in the config",
+            "names {} that the mock's account lacks; it is kept unchecked, so add it to \
+             `{}` in the config",
             kind.one(),
             kind.section,
         );

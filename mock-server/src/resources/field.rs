@@ -52,11 +52,13 @@ pub(crate) enum Occasion {
     Create,
     Update,
     BulkUpdate,
+    /// A create, unless the record is found.
+    Upsert,
     /// From the config, which may also set what the API only shows.
     Seed,
 }
 
-use Occasion::{BulkUpdate, Create, Seed, Update};
+use Occasion::{BulkUpdate, Create, Seed, Update, Upsert};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Presence {
@@ -240,7 +242,11 @@ impl Field {
     }
 
     pub(crate) fn is_taken(&self, occasion: Occasion) -> bool {
-        self.is_emulated && self.occasions.contains(&occasion)
+        self.is_emulated && self.suits(occasion)
+    }
+
+    pub(crate) fn suits(&self, occasion: Occasion) -> bool {
+        self.occasions.contains(if occasion == Upsert { &Create } else { &occasion })
     }
 
     /// Whether Zendesk has it, and not only the mock's config or bookkeeping.

@@ -5,6 +5,7 @@ pub(crate) mod field;
 mod guide;
 mod people;
 mod resource;
+mod role;
 mod rules;
 pub(crate) mod schema;
 mod settings;
@@ -14,8 +15,8 @@ use std::ops::Deref;
 use std::sync::LazyLock;
 
 pub(crate) use self::field::{Field, Lookup, Occasion, Presence, Shape, Tie};
-pub(crate) use self::people::Role;
 pub(crate) use self::resource::{Filter, IdStyle, Paging, Plain, Resource, Service, Test, Verb};
+pub(crate) use self::role::Role;
 pub(crate) use self::tickets::{PRIORITIES, STATUSES, Status, TYPES, comment_fields};
 
 macro_rules! kinds {
@@ -95,6 +96,7 @@ kinds! {
     PostComment = 115, guide::post_comment;
     PostVote = 116, guide::post_vote;
     PostCommentVote = 117, guide::post_comment_vote;
+    PhoneNumber = 118, settings::phone_number;
 }
 
 impl Kind {

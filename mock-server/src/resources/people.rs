@@ -1,30 +1,10 @@
 //! Users, and what they belong to.
 
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Verb::*;
 use super::field::*;
-use super::{Kind, Resource};
-
-/// What a user may do. Each role has the rights of those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Role {
-    EndUser,
-    Agent,
-    Admin,
-}
-
-impl Role {
-    pub(crate) fn with_article(self) -> &'static str {
-        match self {
-            Self::EndUser => "an end user",
-            Self::Agent => "an agent",
-            Self::Admin => "an admin",
-        }
-    }
-}
+use super::{Kind, Resource, Role};
 
 pub(super) fn user() -> Resource {
     Resource::new("user", "user", "users")
@@ -34,7 +14,8 @@ pub(super) fn user() -> Resource {
         .fields([
             text("name").required(),
             text("email").unique().about(
-                "No other user may have it. In an update it adds an address, and the primary one stays.",
+                "No other user may have it. In an update it adds an address, and the primary \
+                 one stays.",
             ),
             choice("role", &["end-user", "agent", "admin"]).or("end-user").indexed(),
             id("organization_id", Kind::Organization).indexed(),
@@ -57,7 +38,9 @@ pub(super) fn user() -> Resource {
         ])
         .each("phone details notes alias signature ticket_restriction", text)
         .each("verified suspended moderator only_private_comments shared_phone_number", flag)
-        .each("report_csv shared shared_agent two_factor_auth_enabled", |name| flag(name).read_only())
+        .each("report_csv shared shared_agent two_factor_auth_enabled", |name| {
+            flag(name).read_only()
+        })
         .unemulated("identities agent_brand_ids remote_photo_url password", "permission_set")
         .filter_by("role")
         .filter_by("external_id")
@@ -170,7 +153,10 @@ pub(super) fn group_membership() -> Resource {
 
 pub(super) fn organization_membership() -> Resource {
     Resource::new("organization membership", "organization_membership", "organization_memberships")
-        .about("Which users are in which organizations. The default one is the user's `organization_id`.")
+        .about(
+            "Which users are in which organizations. The default one is the user's \
+             `organization_id`.",
+        )
         .scope("organizations")
         .roles(Role::Agent, Role::Agent)
         .fields([

@@ -86,12 +86,20 @@ pub(super) fn trigger() -> Resource {
         .fields([actions(), text("category_id").when_set()])
         .unemulated("name", "")
         .filter_by("category_id")
-        .serves_all(["ListTriggers", "CreateTrigger", "GetTrigger", "UpdateTrigger", "DeleteTrigger"])
+        .serves_all([
+            "ListTriggers",
+            "CreateTrigger",
+            "GetTrigger",
+            "UpdateTrigger",
+            "DeleteTrigger",
+        ])
         .serves([ListActive.named("ListActiveTriggers")])
         .examples(
             json!({
                 "title": "Flag urgent tickets",
-                "conditions": { "all": [{ "field": "priority", "operator": "is", "value": "urgent" }] },
+                "conditions": {
+                    "all": [{ "field": "priority", "operator": "is", "value": "urgent" }],
+                },
                 "actions": [{ "field": "current_tags", "value": "urgent" }],
             }),
             json!({ "active": false }),
@@ -148,7 +156,9 @@ pub(super) fn automation() -> Resource {
         .examples(
             json!({
                 "title": "Reopen pending tickets",
-                "conditions": { "all": [{ "field": "status", "operator": "is", "value": "pending" }] },
+                "conditions": {
+                    "all": [{ "field": "status", "operator": "is", "value": "pending" }],
+                },
                 "actions": [{ "field": "status", "value": "open" }],
             }),
             json!({ "active": false }),

@@ -13,18 +13,20 @@ pub(crate) enum Purpose {
 pub(crate) fn of_object(fields: &[Field], purpose: Purpose) -> Value {
     let is_seed = purpose == Purpose::Sent(Occasion::Seed);
     let fitting = fields.iter().filter(|field| match purpose {
-        Purpose::Sent(occasion) => {
-            field.occasions.contains(&occasion) && (field.is_emulated || !is_seed)
-        }
+        Purpose::Sent(occasion) => field.suits(occasion) && (field.is_emulated || !is_seed),
         Purpose::Shown => field.presence != Presence::Never,
     });
     let properties: Map<_, _> =
         fitting.clone().map(|field| (field.name.into(), of_field(field, purpose))).collect();
-    let mut schema = json!({ "type": "object", "properties": properties });
+    // `json!` would copy them.
+    let mut schema = json!({ "type": "object" });
+    schema["properties"] = properties.into();
 
     // A record that exists has its required fields already.
-    let is_change = matches!(purpose, Purpose::Sent(Occasion::Update | Occasion::BulkUpdate))
-        && fields.iter().any(|field| field.name == "created_at");
+    let is_change = matches!(
+        purpose,
+        Purpose::Sent(Occasion::Update | Occasion::BulkUpdate | Occasion::Upsert)
+    ) && fields.iter().any(|field| field.name == "created_at");
     let required: Vec<_> =
         fitting.filter(|field| field.is_required && !is_change).map(|field| field.name).collect();
     if !required.is_empty() {
@@ -61,7 +63,10 @@ pub(crate) fn of_shape(shape: &Shape, purpose: Purpose) -> Value {
         Shape::Number | Shape::Id(_) => json!({ "type": "integer" }),
         Shape::Flag => json!({ "type": "boolean" }),
         Shape::Time if is_seed => {
-            json!({ "type": "string", "description": "A time, a date, or an age such as `30 days ago`." })
+            json!({
+                "type": "string",
+                "description": "A time, a date, or an age such as `30 days ago`.",
+            })
         }
         Shape::Time => json!({ "type": "string", "format": "date-time" }),
         Shape::Words => json!({ "type": "array", "items": { "type": "string" } }),

@@ -257,3 +257,13 @@ pub(super) fn sharing_agreement() -> Resource {
         ])
         .serves([List.named("ListSharingAgreements"), Show.named("ShowSharingAgreement")])
 }
+
+/// All that the mock has of Talk. tap-zendesk cannot discover without it.
+pub(super) fn phone_number() -> Resource {
+    Resource::new("phone number", "phone_number", "phone_numbers")
+        .about("The numbers at which the account takes calls.")
+        .at("channels/voice/phone_numbers")
+        .fields([text("number").required(), text("nickname"), text("country_code").or("US")])
+        .fields([text("display_number").or_else("number")])
+        .serves([List.named("ListPhoneNumbers")])
+}

@@ -39,7 +39,8 @@ fn agents_comment() -> Shape {
     let mut fields = comment_fields();
     fields.extend([
         flag("public").or(json!(null)).about(
-            "False makes it a note for agents only. By default it is as the ticket's first comment.",
+            "False makes it a note for agents only. By default it is as the ticket's \
+             first comment.",
         ),
         id("author_id", Kind::User),
         time("created_at").read_only(),
@@ -74,10 +75,15 @@ pub(super) fn ticket() -> Resource {
             choice("status", STATUSES).or("new").indexed(),
             choice("priority", PRIORITIES).about("Once set, it cannot be cleared."),
             choice("type", TYPES),
-            id("requester_id", Kind::User).indexed().about("Who asks. By default it is the caller."),
-            object("requester", [text("name"), text("email")].into_iter().chain(unemulated("locale_id")))
-                .input()
-                .about("A requester to find or create by email address."),
+            id("requester_id", Kind::User)
+                .indexed()
+                .about("Who asks. By default it is the caller."),
+            object(
+                "requester",
+                [text("name"), text("email")].into_iter().chain(unemulated("locale_id")),
+            )
+            .input()
+            .about("A requester to find or create by email address."),
             id("submitter_id", Kind::User).fixed(),
             id("assignee_id", Kind::User).indexed().about("The agent who answers."),
             text("assignee_email").input(),
@@ -104,9 +110,11 @@ pub(super) fn ticket() -> Resource {
                 "With any value, even false, a wrong `updated_stamp` gets 409 and changes nothing.",
             ),
             in_update(time("updated_stamp")).about("The `updated_at` that the caller last saw."),
-            id("via_followup_source_id", Kind::Ticket).fixed().hidden().indexed().about(
-                "Makes it a follow-up of this closed ticket.",
-            ),
+            id("via_followup_source_id", Kind::Ticket)
+                .fixed()
+                .hidden()
+                .indexed()
+                .about("Makes it a follow-up of this closed ticket."),
             map("via").fixed().or(json!({
                 "channel": "api",
                 "source": { "from": {}, "to": {}, "rel": null },
@@ -128,7 +136,8 @@ pub(super) fn ticket() -> Resource {
         .each("forum_topic_id generated_timestamp", |name| number(name).derived())
         .each("allow_channelback from_messaging_channel", |name| flag(name).read_only())
         .unemulated(
-            "attribute_value_ids custom_status_id fields macro_id macro_ids metadata via_id voice_comment",
+            "attribute_value_ids custom_status_id fields macro_id macro_ids metadata \
+             via_id voice_comment",
             "",
         )
         .filter_by("external_id")

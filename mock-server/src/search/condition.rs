@@ -79,8 +79,11 @@ impl<'a> Context<'a> {
         let during =
             |time: fn(&Records, &Row) -> Option<Timestamp>| -> Result<Condition<'a>, String> {
                 let (operator, span) = self.span(operator, &value).ok_or_else(|| {
-                format!("`{keyword}` takes a date, a time such as 2026-09-01T12:00:00Z, or an age such as 4hours")
-            })?;
+                    format!(
+                        "`{keyword}` takes a date, a time such as 2026-09-01T12:00:00Z, or an age \
+                         such as 4hours"
+                    )
+                })?;
                 Ok(Box::new(move |row| {
                     time(records, row).is_some_and(|time| operator.holds(time.as_second(), span))
                 }))

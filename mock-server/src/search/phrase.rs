@@ -42,6 +42,10 @@ pub(super) fn equals(text: &str, wanted: &str) -> bool {
 }
 
 fn is(word: &str, wanted: &str, is_open: bool) -> bool {
+    if word.is_ascii() && wanted.is_ascii() {
+        let compared = if is_open { word.get(..wanted.len()) } else { Some(word) };
+        return compared.is_some_and(|compared| compared.eq_ignore_ascii_case(wanted));
+    }
     let mut letters = lower(word);
     lower(wanted).all(|letter| letters.next() == Some(letter))
         && (is_open || letters.next().is_none())

@@ -107,7 +107,10 @@ mod tests {
         })]
 
         #[test]
-        fn terms_are_read_back_as_written(written in proptest::collection::vec(any_term(), 0..6), gap in "[ \t\n]{1,3}") {
+        fn terms_are_read_back_as_written(
+            written in proptest::collection::vec(any_term(), 0..6),
+            gap in "[ \t\n]{1,3}",
+        ) {
             let (terms, texts): (Vec<_>, Vec<_>) = written.into_iter().unzip();
             prop_assert_eq!(parse(&texts.join(&gap)).collect::<Vec<_>>(), terms);
         }

@@ -91,6 +91,7 @@ schedules: [{ name: Mondays, intervals: [{ start_time: 1980, end_time: 2460 }] }
 dynamic_content_items:
   - { name: Greeting, variants: [{ id: 1, locale_id: 1, content: Hello, default: true, active: true }] }
 recipient_addresses: [{ email: support@acme.zendesk.com, name: Acme, default: true }]
+phone_numbers: [{ number: "+12025550100", nickname: Support }]
 routing_attributes: [{ name: Language }]
 sharing_agreements: [{ name: Globex, remote_subdomain: globex }]
 

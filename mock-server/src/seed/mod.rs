@@ -11,7 +11,7 @@ use url::{Host, Url};
 
 use crate::account::{self, Account, Idempotency, Jobs, RateLimits};
 use crate::clock::Clock;
-use crate::config::{ClientConfig, ClientKind, Settings, TokenConfig};
+use crate::config::{ClientConfig, ClientKind, MAX_GENERATED, Settings, TokenConfig};
 use crate::oauth::{Authority, Grant, Lifetimes, Scope};
 use crate::records::{Invalid, Records};
 use crate::{Config, Error};
@@ -21,7 +21,12 @@ const EXPORTS_A_MINUTE: u32 = 10;
 impl Config {
     /// Finds what the types cannot: a repeated id, a reference to nothing, a value out of range.
     pub fn validate(&self) -> Result<(), Error> {
-        account(self, 0, Clock::frozen().now()).map(drop)
+        let mut config = self.clone();
+        // Numbered tickets clash with nothing, so they need not be made to be checked.
+        if config.settings.generate.tickets <= MAX_GENERATED {
+            config.settings.generate.tickets = 0;
+        }
+        account(&config, 0, Clock::frozen().now()).map(drop)
     }
 }
 

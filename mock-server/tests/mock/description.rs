@@ -77,7 +77,8 @@ impl Operation {
                 api.exchange_bytes("POST", &format!("{}{}", mock.uri, self.target()), b"Notes")
             }
             "CreateArticleAttachment" => {
-                let form = "--b\r\ncontent-disposition: form-data; name=file; filename=a\r\n\r\nA\r\n--b--\r\n";
+                let form = "--b\r\ncontent-disposition: form-data; name=file; \
+                     filename=a\r\n\r\nA\r\n--b--\r\n";
                 let api = api.header("content-type", "multipart/form-data; boundary=b");
                 api.exchange_bytes(
                     "POST",

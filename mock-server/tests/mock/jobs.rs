@@ -27,7 +27,12 @@ fn a_job_takes_three_polls_and_says_completed_though_items_failed() {
         done["results"],
         json!([
             { "id": TICKET + 2, "action": "update", "status": "Updated", "success": true },
-            { "index": 1, "id": 1, "error": "TicketUpdateFailed", "details": "no ticket has this id" },
+            {
+                "index": 1,
+                "id": 1,
+                "error": "TicketUpdateFailed",
+                "details": "no ticket has this id",
+            },
         ])
     );
     assert_eq!(api.ticket(TICKET + 2)["tags"], json!(["done"]));

@@ -32,6 +32,8 @@ fn it_says_whether_zendesk_ignores_a_field_too() {
         json!({ "tickets": [{ "id": 1, "stat": 1 }, { "id": 2, "stat": 1 }], "extra": 1 }),
     );
     assert_eq!(mock.last_remarks(), ["ignored tickets[].stat", "ignored extra"]);
+    api.post("groups", json!({ "group": { "id": 5, "name": "A" } }));
+    assert_eq!(mock.last_remarks(), ["ignored group.id"]);
     api.put(&format!("requests/{TICKET}"), json!({ "request": { "subject": "x" } }));
     assert_eq!(mock.last_remarks(), ["ignored request.subject"]);
 }
@@ -54,6 +56,8 @@ fn it_names_unused_parameters() {
         assert_eq!(api.get(target).status, 200);
         assert_eq!(mock.last_remarks(), [remark]);
     }
+    api.header("idempotency-key", "k").update_ticket(TICKET, json!({}));
+    assert_eq!(mock.last_remarks(), ["ignored Idempotency-Key"]);
     mock.client_credentials(json!({ "scopes": "write" }));
     assert!(mock.last_reason().contains("did you mean `scope`?"));
 }

@@ -44,7 +44,7 @@ fn the_config_seeds_every_kind_with_its_times() {
     let schema = config::schema();
     let sections = schema["properties"].as_object().unwrap().values();
     let dated = sections.filter(|section| section["items"]["properties"]["updated_at"].is_object());
-    assert_eq!(dated.count(), 51);
+    assert_eq!(dated.count(), 52);
 
     let mock = Mock::with_config(
         "groups: [{id: 7, name: Old, created_at: 2020-01-01, updated_at: 1 week ago}]",
@@ -71,8 +71,15 @@ fn a_webhook_is_stored_with_a_secret_and_the_journal_says_that_it_never_fires() 
     let mock = Mock::start();
     let api = mock.admin();
     let webhook = json!({
-        "name": "A", "status": "active", "endpoint": "https://a.example", "http_method": "POST", "request_format": "json",
-        "authentication": { "type": "basic_auth", "data": { "username": "u", "password": "hunter2" } },
+        "name": "A",
+        "status": "active",
+        "endpoint": "https://a.example",
+        "http_method": "POST",
+        "request_format": "json",
+        "authentication": {
+            "type": "basic_auth",
+            "data": { "username": "u", "password": "hunter2" },
+        },
     });
     let created = api.post("webhooks", json!({ "webhook": webhook }));
     assert!(mock.last_reason().contains("never fires") && !created.text.contains("hunter2"));
@@ -98,8 +105,16 @@ fn a_macro_only_shows_its_outcome_and_a_view_selects() {
 
     let view = json!({
         "title": "Mine",
-        "all": [{ "field": "status", "operator": "greater_than", "value": "new" }, { "field": "NEW", "operator": "is", "value": 1 }],
-        "any": [{ "field": "assignee_id", "operator": "is", "value": "current_user" }, { "field": "current_tags", "operator": "includes", "value": "x" }],
+        "all": [{
+            "field": "status",
+            "operator": "greater_than",
+            "value": "new",
+        }, { "field": "NEW", "operator": "is", "value": 1 }],
+        "any": [{
+            "field": "assignee_id",
+            "operator": "is",
+            "value": "current_user",
+        }, { "field": "current_tags", "operator": "includes", "value": "x" }],
     });
     let id = api.post("views", json!({ "view": view })).json["view"]["id"].take();
     assert_eq!(api.get(&format!("views/{id}/tickets")).column("tickets", "id"), [TICKET + 2]);
@@ -122,7 +137,9 @@ fn memberships_and_a_users_organization_agree() {
     let api = mock.admin();
     let user = format!("users/{END_USER}");
     let names = || api.get(&format!("{user}/organizations")).column("organizations", "name");
-    let membership = json!({ "organization_membership": { "user_id": END_USER, "organization_id": 20_000_000_002_u64 } });
+    let membership = json!({
+        "organization_membership": { "user_id": END_USER, "organization_id": 20_000_000_002_u64 },
+    });
     assert_eq!(
         [(); 2].map(|()| api.post("organization_memberships", membership.clone()).status),
         [201, 422]

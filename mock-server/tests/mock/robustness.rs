@@ -148,7 +148,8 @@ fn any_search_gets_an_answer_and_a_term_and_its_negation_part_the_tickets() {
     let mock = Mock::start();
     let api = mock.admin();
     let keyword = "(status|priority|tags|subject|comment|assignee|cc|group|via|created|solved|due_date|custom_field_1|fieldvalue|has_attachment|bogus)";
-    let value = "(none|me|open|high|oauth|\"sign in\"|[0-9]{1,20}(hours|years)?|2026-10-01|9999-12-31|\\*|[a-z@*]{1,4})";
+    let value = "(none|me|open|high|oauth|\"sign \
+         in\"|[0-9]{1,20}(hours|years)?|2026-10-01|9999-12-31|\\*|[a-z@*]{1,4})";
     let term =
         proptest::string::string_regex(&format!("({keyword}(:|<|>|<=|>=))?{value}")).unwrap();
     let outcome =

@@ -85,7 +85,10 @@ fn collaborators_take_effect_in_each_form() {
         json!([[AGENT, END_USER], [AGENT], [END_USER]])
     );
     let changes = json!({
-        "followers": [{ "user_id": AGENT, "action": "delete" }, { "user_email": "admin@example.com" }],
+        "followers": [{
+            "user_id": AGENT,
+            "action": "delete",
+        }, { "user_email": "admin@example.com" }],
         "email_ccs": [{ "user_email": "new@example.com" }],
     });
     assert_eq!(
@@ -190,7 +193,11 @@ fn metrics_and_audits_follow_a_tickets_life() {
     let api = mock.admin();
     let id = api.post("tickets", new_ticket()).json["ticket"]["id"].as_u64().unwrap();
     for changes in [
-        json!({ "assignee_id": AGENT, "status": "pending", "comment": { "body": "Which version?" } }),
+        json!({
+            "assignee_id": AGENT,
+            "status": "pending",
+            "comment": { "body": "Which version?" },
+        }),
         json!({ "status": "solved" }),
         json!({ "status": "open" }),
     ] {
@@ -224,7 +231,11 @@ fn metrics_and_audits_follow_a_tickets_life() {
 #[test]
 fn anyone_may_open_a_request_with_a_requester() {
     let mock = Mock::start();
-    let request = json!({ "subject": "Hi", "comment": { "body": "Hello" }, "requester": { "name": "Al", "email": "al@example.com" } });
+    let request = json!({
+        "subject": "Hi",
+        "comment": { "body": "Hello" },
+        "requester": { "name": "Al", "email": "al@example.com" },
+    });
     assert_eq!(mock.post("/api/v2/requests", json!({ "request": request })).status, 201);
     let api = mock.admin();
     assert_eq!(

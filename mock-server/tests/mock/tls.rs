@@ -31,7 +31,8 @@ fn get_securely(socket: TcpStream, folder: &Path, host: &'static str) -> std::io
 
     write!(
         stream,
-        "GET /api/v2/help_center/en-us/articles HTTP/1.1\r\nhost: {host}\r\nconnection: close\r\n\r\n"
+        "GET /api/v2/help_center/en-us/articles HTTP/1.1\r\nhost: \
+         {host}\r\nconnection: close\r\n\r\n"
     )?;
     let mut answer = String::new();
     stream.read_to_string(&mut answer).map(|_| answer)

@@ -2,10 +2,9 @@
 
 use serde_json::json;
 
-use crate::api::call::{Answer, ok};
 use crate::api::listing::{self, Selection};
 use crate::api::paging::{self, Listing};
-use crate::api::{Call, Operation, Pages, Refusal, sideload};
+use crate::api::{Answer, Call, Operation, Pages, Refusal, ok, sideload};
 use crate::records::{Audit, Direction, Key, Row, Walk, beyond};
 use crate::resources::field::{choice, unemulated};
 use crate::resources::{Kind, Role};

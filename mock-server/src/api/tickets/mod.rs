@@ -8,9 +8,8 @@ mod trash;
 use serde_json::{Value, json};
 
 pub(super) use self::history::list_comments;
-use super::call::{Answer, located, ok};
 use super::listing::Selection;
-use super::{Call, Operation, Outcome, bulk};
+use super::{Answer, Call, Operation, Outcome, bulk, located, ok};
 use crate::account::{Limit, Task};
 use crate::records::{Audit, Invalid, Merge, Row, items, read_value};
 use crate::reply::Reply;
@@ -30,19 +29,35 @@ pub(super) fn operations() -> Vec<Operation> {
             .route("POST tickets", "CreateTicket", "Create a ticket", create)
             .about("The comment is required, and becomes the description.")
             .query([flag("async").about("Answers 202 with the ticket's id and a job.")])
-            .header(text("Idempotency-Key").about("For two hours, the same key and body get the first answer and no second ticket."))
+            .header(text("Idempotency-Key").about(
+                "For two hours, the same key and body get the first answer and no second \
+                 ticket.",
+            ))
             .takes_record(Occasion::Create)
             .gives(201, Outcome::Record),
         Kind::Ticket
             .route("PUT tickets/{ticket_id}", "UpdateTicket", "Update a ticket", update)
-            .about("Changes the fields that are sent, and adds the comment if there is one, each time that it is sent.")
+            .about(
+                "Changes the fields that are sent, and adds the comment if there is one, each \
+                 time that it is sent.",
+            )
             .takes_record(Occasion::Update),
         Kind::Ticket
-            .route("POST tickets/{ticket_id}/merge", "MergeTicketsIntoTargetTicket", "Merge tickets into one", merge)
+            .route(
+                "POST tickets/{ticket_id}/merge",
+                "MergeTicketsIntoTargetTicket",
+                "Merge tickets into one",
+                merge,
+            )
             .json(Occasion::Create, merging, json!({ "ids": [Kind::Ticket.first_id() + 1] }))
             .starts_job(),
         Kind::Ticket
-            .route("GET tickets/{ticket_id}/incidents", "ListTicketIncidents", "List a problem's incidents", incidents)
+            .route(
+                "GET tickets/{ticket_id}/incidents",
+                "ListTicketIncidents",
+                "List a problem's incidents",
+                incidents,
+            )
             .lists_records(),
     ];
     operations.extend(

@@ -6,9 +6,8 @@ use std::time::Duration;
 use http::Method;
 use serde_json::json;
 
-use crate::api::call::{Answer, ok};
 use crate::api::paging::Listing;
-use crate::api::{Call, Operation, Outcome, Pages, Refusal};
+use crate::api::{Answer, Call, Operation, Outcome, Pages, Refusal, ok};
 use crate::clock::after;
 use crate::records::Key;
 use crate::reply::Reply;

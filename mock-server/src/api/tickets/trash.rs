@@ -3,9 +3,8 @@
 use serde_json::json;
 
 use crate::account::{Limit, Task};
-use crate::api::call::{Answer, ok};
 use crate::api::paging::Listing;
-use crate::api::{Call, Operation, Outcome, Pages, Refusal, bulk, listing};
+use crate::api::{Answer, Call, Operation, Outcome, Pages, Refusal, bulk, listing, ok};
 use crate::clock::stamp;
 use crate::records::{ADMIN_ID, Direction, Row};
 use crate::reply::Reply;

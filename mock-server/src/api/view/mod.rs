@@ -65,6 +65,9 @@ impl Call<'_> {
             Kind::User => {
                 shown["active"] = (!row.is_deleted).into();
                 shown["restricted_agent"] = (row.role() == Role::EndUser).into();
+                if row.role() == Role::EndUser && row.own("ticket_restriction").is_none() {
+                    shown["ticket_restriction"] = "requested".into();
+                }
                 shown["role_type"] = (row.role() == Role::Admin).then_some(4).into();
             }
             Kind::Group => shown["deleted"] = row.is_deleted.into(),

@@ -96,7 +96,10 @@ async fn greet(client: TcpStream, acceptor: TlsAcceptor, mock: SocketAddr) -> Re
     }
 
     let client = acceptor.accept(client).await.map_err(|cause| {
-        Ending::Refused(format!("- - 0 (TLS failed: {cause}; the client must trust ca.pem and call a host below {DOMAIN})"))
+        Ending::Refused(format!(
+            "- - 0 (TLS failed: {cause}; the client must trust ca.pem and call a host \
+             below {DOMAIN})"
+        ))
     })?;
     Ok(relay(client, mock).await?)
 }
