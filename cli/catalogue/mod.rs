@@ -19,6 +19,7 @@ use httptask_runtime::network::NetworkOptions;
 use httptask_runtime::source::Source;
 use serde_json::{Value, json};
 use url::Url;
+use zendesk_mock::ZendeskMock;
 
 pub(crate) use self::append::append;
 pub(crate) use self::draft::{Draft, Grant};
@@ -26,7 +27,6 @@ pub(crate) use self::reference::{Field, Reference};
 pub(crate) use self::search::Index;
 use crate::discovery;
 
-const BUILT_IN: &str = include_str!("zendesk.openapi.yaml");
 const TOKEN_OPERATION: &str = "CreateTokenForGrantType";
 
 #[derive(clap::Args)]
@@ -103,12 +103,17 @@ impl CatalogueOptions {
                 ));
             }
         }
-        specs.push(Spec::parse(Source::named("the built-in document", BUILT_IN.to_owned()), None)?);
+        specs.push(Spec::built_in());
         Ok(Box::leak(Box::new(Catalogue(specs))))
     }
 }
 
 impl Spec {
+    fn built_in() -> Self {
+        let document = Document::trusted(ZendeskMock::openapi());
+        Self { name: "the built-in document".to_owned(), url: None, document }
+    }
+
     async fn download(url: &str, client: &Client) -> Result<Self, Error> {
         let mut task = Task::new("http", json!({ "method": "get", "endpoint": url }));
         task.computed.push("/endpoint".to_owned());

@@ -8,7 +8,7 @@ use zendesk_mock::ZendeskMock;
 
 use crate::conformance::corpus;
 use crate::files::saved_forms;
-use crate::project::{Project, repository, workflow};
+use crate::project::{Project, workflow};
 use crate::servers::{Stub, ok};
 
 const ODD: &str = r##"
@@ -81,19 +81,21 @@ const QUERIES: [(&str, &str); 13] = [
 ];
 
 #[test]
-fn the_built_in_document_and_the_mock_have_the_same_routes() {
-    let described: BTreeSet<_> =
-        operations(&repository().join("cli/catalogue/zendesk.openapi.yaml"))
-            .into_iter()
-            .map(|(_, method, path)| (method, path))
-            .collect();
-    assert_eq!(
-        described,
-        ZendeskMock::operations()
-            .into_iter()
-            .map(|(method, path)| (method.to_owned(), path.to_owned()))
-            .collect()
-    );
+fn the_mocks_operations_are_built_in() {
+    let project = Project::new();
+    project.file("mock.json", &ZendeskMock::openapi().to_string());
+    let described = operations(&project.path("mock.json"));
+    assert_eq!(described.len(), ZendeskMock::operations().len());
+
+    // One of each method and shape of path is enough: the rest come from the same code.
+    let mut shapes = BTreeSet::new();
+    for (id, method, path) in described {
+        let last = path.rsplit('/').next().filter(|last| last.contains("_many"));
+        if shapes.insert((method, path.matches('{').count(), last.map(str::to_owned))) {
+            project.run(&format!("add {id} --to {id}.yaml")).exits(0);
+            project.run(&format!("check --strict {id}.yaml")).exits(0);
+        }
+    }
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn pages() -> Vec<(String, String)> {
 #[test]
 fn the_examples_run() {
     let mut commands = 0;
-    // The mock's page is run by the mock's own tests.
+    // The mock's first page is run by the mock's own tests.
     for (name, page) in pages().iter().filter(|(name, _)| !name.ends_with("mock.md")) {
         println!("{name}");
         let project = Project::with_examples();

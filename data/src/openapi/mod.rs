@@ -29,6 +29,11 @@ impl Document {
         Ok(Self { root })
     }
 
+    /// A document that our own code has built.
+    pub fn trusted(root: Value) -> Self {
+        Self { root }
+    }
+
     /// The document as parsed.
     pub fn root(&self) -> &Value {
         &self.root
