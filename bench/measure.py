@@ -1,5 +1,7 @@
 """Prints the tables of docs/performance.md. bench/run prepares what this needs."""
 
+import http.client
+import json
 import re
 import socket
 import statistics
@@ -151,6 +153,32 @@ def growth() -> None:
         row(name, f"{size:,}: {ms(small)}", ms(large), f"{large / small:.1f}")
 
 
+def answer_time(url: str, path: str) -> float:
+    """The median time of one request, on a connection that stays open."""
+    server = http.client.HTTPConnection(url.removeprefix("http://"))
+    times = []
+    for _ in range(31):
+        started = time.perf_counter()
+        server.request("GET", f"/api/v2/{path}", headers={"authorization": "Bearer t"})
+        response = server.getresponse()
+        body = response.read()
+        times.append(time.perf_counter() - started)
+        answer = json.loads(body)
+        if response.status != 200 or not any(map(answer.get, workloads.LISTS)):
+            raise RuntimeError(f"{path}: {body[:200]!r}")
+    return statistics.median(times[1:])
+
+
+def large_account() -> None:
+    times = []
+    for count in [1000, 100_000]:
+        command = [*MOCK[0], "--config", workloads.account(count)]
+        with serving(command, MOCK[1]) as (url, _):
+            times.append([answer_time(url, path) for _, path in workloads.READS])
+    for (name, _), small, large in zip(workloads.READS, *times):
+        row(name, ms(small), ms(large), f"{large / small:.1f}")
+
+
 def main(jar: Path, document: Path | None = None) -> None:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         heading("Work", "httptask", "Peer", "Ratio")
@@ -159,6 +187,8 @@ def main(jar: Path, document: Path | None = None) -> None:
         alone(document)
         heading("Work", "Size and time", "At ten times the size", "Ratio")
         growth()
+        heading("The mock", "1,000 tickets", "100,000 tickets", "Ratio")
+        large_account()
 
 
 if __name__ == "__main__":

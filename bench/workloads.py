@@ -150,3 +150,25 @@ def pages(count: int) -> list[str]:
 
 def tickets(count: int) -> list[str]:
     return listing(count, 100)
+
+
+READS = [
+    ("A page of 100, by cursor", "tickets?page[size]=100"),
+    ("The same, sorted", "tickets?page[size]=100&sort=-updated_at"),
+    ("A page of 100, by offset", "tickets?page=5"),
+    ("An export's page of 1,000, by cursor", "incremental/tickets/cursor?start_time=0"),
+    ("An export's page of 1,000, by time", "incremental/tickets?start_time=0"),
+    ("A page of `search/export`", "search/export?query=ticket&filter[type]=ticket"),
+    ("A search by keywords", "search?query=status%3Csolved+tags:none+created%3E9days"),
+    ("A search for a word that one ticket has", "search?query=invoice"),
+]
+LISTS = ["tickets", "results"]
+
+
+def account(count: int) -> str:
+    config = {
+        "generate": {"tickets": count},
+        "tokens": [{"access_token": "t"}],
+        "export_rate_limit": 1000,
+    }
+    return write(f"account{count}.json", json.dumps(config))
