@@ -84,6 +84,13 @@ impl Remarks {
         self.add(RemarkKind::NotEmulated, Some(name), "is ignored: the mock does not emulate it");
     }
 
+    /// For a value that is none of those that the mock knows.
+    pub(crate) fn emulates_only(&self, name: &str, values: &[&str]) {
+        let message =
+            format!("is ignored: the mock does not emulate any but {}", values.join(", "));
+        self.add(RemarkKind::NotEmulated, Some(name), message);
+    }
+
     pub(crate) fn into_vec(self) -> Vec<Remark> {
         self.0.into_inner()
     }

@@ -226,10 +226,13 @@ fn sorting<'a>(
     {
         let (name, direction) =
             sort.strip_prefix('-').map_or((sort, Direction::Up), |name| (name, Direction::Down));
-        if !kind.sort.contains(&name) {
-            return Err(paging::invalid(format!("`sort` takes {}", kind.sort.join(", "))));
+        match (kind.sort.contains(&name), kind) {
+            (true, _) => return Ok((Some(name), direction)),
+            (false, Kind::Ticket) if is_by_cursor => {
+                return Err(paging::invalid(format!("`sort` takes {}", kind.sort.join(", "))));
+            }
+            (false, _) => call.remarks.emulates_only("sort", kind.sort),
         }
-        return Ok((Some(name), direction));
     }
 
     // In Support, `sort_by` works only with offset paging.
@@ -238,8 +241,7 @@ fn sorting<'a>(
     }
     let name = call.query.get("sort_by");
     if name.is_some_and(|name| !kind.sort_by.contains(&name)) {
-        let message = format!("is ignored: the mock emulates only {}", kind.sort_by.join(", "));
-        call.remarks.add(RemarkKind::NotEmulated, Some("sort_by"), message);
+        call.remarks.emulates_only("sort_by", kind.sort_by);
     }
     Ok((name.filter(|name| kind.sort_by.contains(name)), direction(call, Direction::Up)))
 }

@@ -37,6 +37,7 @@ use self::query::Query;
 pub(crate) use self::refusal::Refusal;
 pub(crate) use self::serve::{OPERATIONS, serve};
 use crate::account::{Account, Limit};
+use crate::lenient;
 use crate::records::{Records, Row, Writer};
 use crate::remark::Remarks;
 use crate::reply::Reply;
@@ -100,6 +101,15 @@ impl<'a> Call<'a> {
     fn envelope(&self, name: &str) -> Result<&'a Value, Refusal> {
         let object = self.body.get(name).filter(|value| value.is_object());
         object.ok_or_else(|| Refusal::missing(format!("the body needs an object under `{name}`")))
+    }
+
+    /// The id of the record that the path names, and the changes that the body has for it.
+    fn changes(&self, kind: Kind) -> Result<(u64, &'a Value), Refusal> {
+        let (row, sent) = (self.record(kind)?, self.envelope(kind.singular)?);
+        if lenient::read::<String>(&sent["id"]).is_ok_and(|id| id != self.id(kind)) {
+            self.remarks.ignored(&format!("{}.id", kind.singular), "the id in the path counts");
+        }
+        Ok((row.id, sent))
     }
 
     fn required(&self, name: &str) -> Result<&'a str, Refusal> {

@@ -160,7 +160,7 @@ fn create(call: &mut Call<'_>) -> Answer {
 
 fn update(call: &mut Call<'_>) -> Answer {
     let kind = call.operation.kind;
-    let (id, sent) = (call.record(kind)?.id, call.envelope(kind.singular)?);
+    let (id, sent) = call.changes(kind)?;
     if kind == Kind::User {
         call.limit(&[Limit::UserUpdates, Limit::OneUser(id)])?;
     }

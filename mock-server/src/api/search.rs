@@ -146,8 +146,7 @@ fn sorting(call: &Call<'_>, search: &Search<'_>) -> (&'static str, Direction) {
         Some("status") => "status",
         Some("ticket_type") => "type",
         Some(_) => {
-            let message = format!("is ignored: the mock emulates only {}", SORTS.join(", "));
-            call.remarks.add(RemarkKind::NotEmulated, Some("sort_by"), message);
+            call.remarks.emulates_only("sort_by", SORTS);
             "created_at"
         }
     };

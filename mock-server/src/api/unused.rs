@@ -60,7 +60,17 @@ fn in_object(
         let named = || known().filter(|field| field.name == key);
         let Some(field) = named().find(|field| !field.is_emulated).or_else(|| named().next())
         else {
-            remarks.unknown(&name, key, known().map(|field| field.name));
+            let holds_it = |outer: &&Field| {
+                outer.shape.members().is_some_and(|inner| {
+                    inner.iter().any(|field| field.name == key && field.is_public())
+                })
+            };
+            match known().find(holds_it) {
+                Some(outer) => {
+                    remarks.ignored(&name, &format!("it belongs inside `{}`", outer.name))
+                }
+                None => remarks.unknown(&name, key, known().map(|field| field.name)),
+            }
             continue;
         };
 

@@ -26,13 +26,18 @@ pub(crate) enum Status {
 
 /// What anyone may send in a comment.
 pub(crate) fn comment_fields() -> Vec<Field> {
-    vec![
+    let shown = ["id", "type", "audit_id", "plain_body", "attachments", "metadata"];
+    [
         text("body").about("Plain text."),
         text("html_body").about("HTML in place of `body`."),
         words("uploads")
             .only(&[Occasion::Create, Occasion::Update, BulkUpdate])
             .about("Tokens from UploadFiles. Each works once."),
     ]
+    .into_iter()
+    .chain(shown.map(|name| field(name, Shape::Any).derived()))
+    .chain(unemulated("value scoped_body"))
+    .collect()
 }
 
 fn agents_comment() -> Shape {

@@ -18,6 +18,7 @@ fn it_says_whether_zendesk_ignores_a_field_too() {
     for (changes, remark) in [
         (json!({ "comment": { "body": "x", "publc": false } }), "ignored ticket.comment.publc"),
         (json!({ "comment": { "public": false } }), "ignored comment"),
+        (json!({ "id": 7 }), "ignored ticket.id"),
         (json!({ "description": "x" }), "ignored ticket.description"),
         (json!({ "created_at": "2001-01-01" }), "ignored ticket.created_at"),
         (json!({ "updated_stamp": "2001-01-01" }), "ignored updated_stamp"),
@@ -32,6 +33,8 @@ fn it_says_whether_zendesk_ignores_a_field_too() {
         json!({ "tickets": [{ "id": 1, "stat": 1 }, { "id": 2, "stat": 1 }], "extra": 1 }),
     );
     assert_eq!(mock.last_remarks(), ["ignored tickets[].stat", "ignored extra"]);
+    api.put(&format!("tickets/{TICKET}"), json!({ "ticket": {}, "safe_update": true }));
+    assert!(mock.last_reason().ends_with("it belongs inside `ticket`"));
     api.post("groups", json!({ "group": { "id": 5, "name": "A" } }));
     assert_eq!(mock.last_remarks(), ["ignored group.id"]);
     api.put(&format!("requests/{TICKET}"), json!({ "request": { "subject": "x" } }));
@@ -49,6 +52,7 @@ fn it_names_unused_parameters() {
         ("tickets?include=usres", "ignored include=usres"),
         ("tickets?include=slas", "not_emulated include=slas"),
         ("users?permission_set=1", "not_emulated permission_set"),
+        ("users?sort=name", "not_emulated sort"),
         ("groups?sort=name", "not_emulated sort"),
         ("incremental/tickets?start_time=2026-09-01T00:00:00Z", "ignored start_time"),
         ("incremental/tickets?start_time=0&include=last_audits", "ignored include=last_audits"),

@@ -88,7 +88,7 @@ fn create_later(call: &mut Call<'_>) -> Answer {
 }
 
 fn update(call: &mut Call<'_>) -> Answer {
-    let (id, sent) = (call.record(Kind::Ticket)?.id, call.envelope("ticket")?);
+    let (id, sent) = call.changes(Kind::Ticket)?;
     call.limit(&[
         Limit::TicketUpdates,
         Limit::OneTicket { user_id: call.caller.actor.id, ticket_id: id },
