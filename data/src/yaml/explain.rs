@@ -43,9 +43,9 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
             "remove it, here and at the end",
         );
     }
-    // The parser may notice one only on the next line.
-    let line_above = text[..start.saturating_sub(1)].rfind('\n').map_or(0, |at| at + 1);
-    for start in [start, line_above] {
+    // The parser may notice one only two lines on.
+    let above = |start: usize| text[..start.saturating_sub(1)].rfind('\n').map_or(0, |at| at + 1);
+    for start in [start, above(start), above(above(start))] {
         let rest = text[start..].trim_start_matches([' ', '\t']);
         // Further in than this line, it is a part of some text.
         if rest.starts_with("//") && text.len() - rest.len() - start <= indent.len() {

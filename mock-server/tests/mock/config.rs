@@ -128,6 +128,7 @@ fn a_mistake_is_told_by_line_and_cause_and_never_shows_a_secret() {
         ("users:\n  - name:\u{a0}A\n    role: agent", 2, "non-breaking space"),
         ("{\n  // a: limit\n  \"rate_limit\": 1\n}", 2, "use `#`"),
         ("clients: [{secret:hunter2\n  kind: public}]", 2, "check the commas"),
+        ("// a note\n{\n \"rate_limit\": 1\n}", 1, "use `#`"),
         ("```yaml\nrate_limit: 1\n```", 1, "Markdown's fence"),
         ("tikets:\n  - subject: A", 1, "use `tickets`"),
         ("groups:\n  - name: A\n    descripton: hunter2", 3, "use `description`"),
