@@ -217,5 +217,5 @@ async fn serve(
 
 /// A closed stdout is no reason to stop, as it would be for `println!`.
 fn print(line: std::fmt::Arguments<'_>) {
-    let _ = writeln!(io::stdout(), "{line}");
+    let _ = io::stdout().write_all(format!("{line}\n").as_bytes());
 }
