@@ -1,5 +1,6 @@
 //! Test files: reading them, running their cases against the mock, and reporting.
 
+mod api;
 mod arrival;
 mod expectation;
 mod file;

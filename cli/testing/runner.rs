@@ -13,8 +13,9 @@ use httptask_runtime::network::NetworkOptions;
 use serde_json::{Map, Value, json};
 use tempfile::TempDir;
 
+use super::api::{self, Api};
 use super::arrival::Arrival;
-use super::expectation::{Placed, Requests, first_difference};
+use super::expectation::{Expectation, Placed, Requests, first_difference};
 use super::file::{Case, TestFile};
 use super::folder::CaseFolder;
 use super::step::{Action, Run, Step};
@@ -152,6 +153,7 @@ impl Attempt<'_> {
                 self.runner.stubs.add(stub.clone());
             }
             Action::Run(run) => self.run(run, pointer).await?,
+            Action::Api(api) => self.call_api(api, pointer)?,
             Action::Requests(requests) => self.count(requests, pointer)?,
         }
         Ok(())
@@ -187,35 +189,55 @@ impl Attempt<'_> {
             .sandbox
             .drive(file.workflow.run_with_context(&host, &input, &secrets, context))
             .await;
-        let (actual, expected) = match (result, &run.expect.error) {
-            (Ok(output), None) => (output, &run.expect.output),
+        let actual = match (result, &run.expect.error) {
+            (Ok(output), None) => output,
             // `error: {}` asks for a failure, and a test that was set up wrongly is not what it means.
             (Err(problem), Some(error))
                 if !problem.is(ProblemKind::Configuration)
                     || self.evaluate(&error.formula, &Value::Null)? != json!({}) =>
             {
-                (problem.to_json(), &run.expect.error)
+                problem.to_json()
             }
-            (Ok(output), Some(error)) => {
-                return Err(self.mismatch(
-                    &error.pointer,
-                    "the run succeeded, but an error was expected",
-                    &self.evaluate(&error.formula, &output)?,
-                    Some(&output),
-                ));
-            }
+            (Ok(output), Some(error)) => return Err(self.unexpected_success("run", error, &output)),
             (Err(problem), _) => {
                 self.cause = Some(host.failed(problem));
                 return Err(failure(pointer, "the run failed"));
             }
         };
-        self.client.masker().learn_from_data(&actual);
-        self.variables.extend(run.r#as.clone().map(|name| (name, actual.clone())));
-        self.compare(expected.as_ref(), &run.expect.that, &actual)?;
-        run.expect
+        self.judge(&actual, run.r#as.as_ref(), &run.expect)
+    }
+
+    fn call_api(&mut self, api: &Api, pointer: &str) -> Outcome {
+        let path = plain(&self.evaluate(&api.path, &Value::Null)?);
+        let body = api.body.as_ref().map(|body| self.evaluate(body, &Value::Null)).transpose()?;
+        let answer = self.runner.sandbox.mock.as_admin(api.method, &path, body.as_ref());
+        let answer = answer.map_err(|cause| failure(pointer, cause))?;
+        match (api::result(&answer), &api.expect.error) {
+            (Ok(actual), None) | (Err(actual), Some(_)) => {
+                self.judge(&actual, api.r#as.as_ref(), &api.expect)
+            }
+            (Ok(output), Some(error)) => Err(self.unexpected_success("call", error, &output)),
+            (Err(_), None) => Err(failure(pointer, format!("the mock refused {}", answer.entry))),
+        }
+    }
+
+    fn unexpected_success(&self, what: &str, error: &Placed, output: &Value) -> Box<Finding> {
+        let message = format!("the {what} succeeded, but an error was expected");
+        match self.evaluate(&error.formula, output) {
+            Ok(expected) => self.mismatch(&error.pointer, &message, &expected, Some(output)),
+            Err(finding) => finding,
+        }
+    }
+
+    /// `actual` is the output or the error, whichever is expected.
+    fn judge(&mut self, actual: &Value, name: Option<&String>, expect: &Expectation) -> Outcome {
+        self.client.masker().learn_from_data(actual);
+        self.variables.extend(name.map(|name| (name.clone(), actual.clone())));
+        self.compare(expect.output.as_ref().or(expect.error.as_ref()), &expect.that, actual)?;
+        expect
             .files
             .iter()
-            .try_for_each(|(name, expected)| self.compare_file(name, expected, &actual))
+            .try_for_each(|(name, expected)| self.compare_file(name, expected, actual))
     }
 
     fn compare_file(

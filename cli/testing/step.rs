@@ -10,12 +10,14 @@ use schemars::JsonSchema;
 use serde_json::Value;
 use zendesk_mock::{Authorization, Fault};
 
+use super::api::Api;
 use super::expectation::{Expectation, Requests};
 use super::reader::Reader;
 use super::stub::Stub;
 use crate::pkce;
 
-const KINDS: [&str; 7] = ["authorize", "connect", "advance", "fault", "stub", "run", "requests"];
+const KINDS: [&str; 8] =
+    ["authorize", "connect", "advance", "fault", "stub", "run", "api", "requests"];
 
 pub(super) struct Step {
     pub(super) pointer: String,
@@ -37,6 +39,8 @@ pub(super) enum Action {
     Stub(Stub),
     /// Runs the workflow. Without `expect.error`, it must succeed.
     Run(#[schemars(with = "Option<Run>")] Box<Run>),
+    /// Reads or changes the account as its admin. `requests` does not count it.
+    Api(Box<Api>),
     /// Checks the requests that have arrived in this case.
     Requests(Requests),
 }
@@ -168,6 +172,7 @@ impl Reader<'_> {
             "fault" => Action::Fault(self.deserialize(&body)?),
             "stub" => Action::Stub(Stub::read(&body)?),
             "run" => Action::Run(self.run(&body)?.into()),
+            "api" => Action::Api(self.api(&body)?.into()),
             _ => Action::Requests(Requests::read(&body, &self.variables)?),
         };
         Some(Step { pointer: body.pointer, action })
@@ -207,18 +212,17 @@ impl Reader<'_> {
             .optional("secrets")
             .and_then(|node| node.entries().and_then(|_| Formula::value(&node, &self.variables)));
         let state = fields.optional("state").and_then(|node| node.boolean()).unwrap_or(false);
+        let (name, expect) = self.result(&mut fields);
+        Some(Run { workflow: workflow?, input, secrets, state, r#as: name, expect })
+    }
+
+    /// `as` and `expect`, which can read it.
+    pub(super) fn result(&mut self, fields: &mut Fields<'_>) -> (Option<String>, Expectation) {
         let name = fields.optional("as").and_then(|node| node.text());
         self.variables.extend(name.clone());
         let expect =
             fields.nullable("expect").and_then(|node| Expectation::read(&node, &self.variables));
-        Some(Run {
-            workflow: workflow?,
-            input,
-            secrets,
-            state,
-            r#as: name,
-            expect: expect.unwrap_or_default(),
-        })
+        (name, expect.unwrap_or_default())
     }
 }
 

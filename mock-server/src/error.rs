@@ -20,6 +20,9 @@ pub enum Error {
     /// Zendesk would refuse the [`Authorization`](crate::Authorization).
     #[error("{0}")]
     Authorization(String),
+    /// The method or the address is malformed.
+    #[error("{0}")]
+    Request(String),
     /// The address is taken or is not this host's.
     #[error("cannot listen on {address}: {cause}")]
     #[non_exhaustive]

@@ -55,7 +55,7 @@ pub use crate::config::Config;
 pub use crate::error::Error;
 pub use crate::fault::{DELAY_HEADER, Fault};
 pub use crate::journal::JournalEntry;
-pub use crate::mock::{Builder, Tokens, ZendeskMock};
+pub use crate::mock::{Answer, Builder, Tokens, ZendeskMock};
 pub use crate::oauth::{Authorization, Consent};
 pub use crate::remark::{Remark, RemarkKind};
 pub use crate::standalone::Standalone;

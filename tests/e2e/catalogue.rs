@@ -83,7 +83,7 @@ const QUERIES: [(&str, &str); 13] = [
 #[test]
 fn the_mocks_operations_are_built_in() {
     let project = Project::new();
-    project.file("mock.json", &ZendeskMock::openapi().to_string());
+    project.file("mock.json", ZendeskMock::openapi().to_string());
     let described = operations(&project.path("mock.json"));
     assert_eq!(described.len(), ZendeskMock::operations().len());
 

@@ -9,7 +9,7 @@ use super::query::Query;
 use super::{Access, Operation, Refusal, sideload};
 use crate::account::Account;
 use crate::oauth::{Action, Scope};
-use crate::records::{Actor, Records, Row};
+use crate::records::{ADMIN_ID, Actor, Records, Row};
 use crate::request::Request;
 use crate::resources::{Kind, Role, Service};
 
@@ -28,11 +28,16 @@ pub(super) enum Credentials {
     /// Holds the token's id.
     OAuth(u64),
     ApiToken,
+    /// The test itself, which needs none.
+    Test,
     /// Holds the reason.
     None(&'static str),
 }
 
 impl Caller {
+    pub(super) const ADMIN: Self =
+        Self { actor: Actor { id: ADMIN_ID, role: Role::Admin }, credentials: Credentials::Test };
+
     pub(super) fn is_staff(self) -> bool {
         self.actor.role >= Role::Agent
     }
@@ -41,7 +46,7 @@ impl Caller {
     pub(super) fn require_credentials(self) -> Result<(), Refusal> {
         match self.credentials {
             Credentials::None(reason) => Err(Refusal::NoCredentials(reason)),
-            Credentials::OAuth(_) | Credentials::ApiToken => Ok(()),
+            Credentials::OAuth(_) | Credentials::ApiToken | Credentials::Test => Ok(()),
         }
     }
 }

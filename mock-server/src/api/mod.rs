@@ -30,12 +30,12 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 use url::form_urlencoded;
 
-use self::gate::Caller;
+use self::gate::{Caller, Credentials};
 use self::operation::Captures;
 pub(crate) use self::operation::{Access, Body, Operation, Outcome, Pages};
 use self::query::Query;
 pub(crate) use self::refusal::Refusal;
-pub(crate) use self::serve::{OPERATIONS, serve};
+pub(crate) use self::serve::{OPERATIONS, serve, serve_admin};
 use crate::account::{Account, Limit};
 use crate::lenient;
 use crate::records::{Records, Row, Writer};
@@ -72,7 +72,10 @@ impl<'a> Call<'a> {
     }
 
     fn limit(&mut self, limits: &[Limit]) -> Result<(), Refusal> {
-        Ok(self.account.rate_limits.admit(limits, self.now)?)
+        match self.caller.credentials {
+            Credentials::Test => Ok(()),
+            _ => Ok(self.account.rate_limits.admit(limits, self.now)?),
+        }
     }
 
     /// What stands in the path for a placeholder.

@@ -6,9 +6,10 @@ use std::sync::LazyLock;
 use jiff::Timestamp;
 use serde_json::Value;
 
+use super::gate::Caller;
 use super::query::Query;
 use super::{
-    Body, Call, Operation, Outcome, Refusal, account, attachments, bulk, exports, gate,
+    Body, Call, Captures, Operation, Outcome, Refusal, account, attachments, bulk, exports, gate,
     help_center, macros, operation, plain, requests, rules, search, tickets, tokens, unused, users,
     views,
 };
@@ -51,9 +52,32 @@ pub(crate) fn serve(account: &mut Account, request: &Request<'_>, now: Timestamp
         return Refusal::RateLimited(exceeded).into();
     }
 
-    let (query, remarks) = (Query::of(request), Remarks::default());
-    let answer = gate::admit(account, request, &query, operation, now).and_then(|caller| {
+    let reply = answer(account, request, (operation, path), now, |account, query| {
+        let caller = gate::admit(account, request, query, operation, now)?;
         account.rate_limits.admit(operation.limit.as_slice(), now)?;
+        Ok(caller)
+    });
+    tell_limits(reply, account, operation, general, now)
+}
+
+/// Past the rate limits and the gate.
+pub(crate) fn serve_admin(account: &mut Account, request: &Request<'_>, now: Timestamp) -> Reply {
+    let Some(found) = operation::find(&OPERATIONS, request) else {
+        return Refusal::NoRoute.into();
+    };
+    account.jobs.catch_up(&mut account.records, now);
+    answer(account, request, found, now, |_, _| Ok(Caller::ADMIN))
+}
+
+fn answer<'a>(
+    account: &mut Account,
+    request: &Request<'a>,
+    (operation, path): (&'static Operation, Captures<'a>),
+    now: Timestamp,
+    admit: impl FnOnce(&mut Account, &Query) -> Result<Caller, Refusal>,
+) -> Reply {
+    let (query, remarks) = (Query::of(request), Remarks::default());
+    let answer = admit(account, &query).and_then(|caller| {
         let body = read_body(operation, request)?;
         unused::in_body(operation, &body, &remarks);
         unused::in_headers(operation, request, &remarks);
@@ -69,7 +93,7 @@ pub(crate) fn serve(account: &mut Account, request: &Request<'_>, now: Timestamp
 
     let mut reply = answer.unwrap_or_else(Reply::from);
     reply.remarks = remarks.into_vec();
-    tell_limits(reply, account, operation, general, now)
+    reply
 }
 
 fn read_body(operation: &Operation, request: &Request<'_>) -> Result<Value, Refusal> {

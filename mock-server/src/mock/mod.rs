@@ -1,5 +1,6 @@
 //! The handle that a Rust test holds.
 
+mod admin;
 mod builder;
 
 use std::fmt;
@@ -8,6 +9,7 @@ use std::time::{Duration, SystemTime};
 
 use wiremock::MockServer;
 
+pub use self::admin::Answer;
 pub use self::builder::Builder;
 use crate::account::Account;
 use crate::machine::{SharedMachine, State};
