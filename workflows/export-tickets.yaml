@@ -1,0 +1,18 @@
+# Writes the tickets that changed since the last run, deleted ones too, to a file of their own.
+# Run it with `--state FILE`, which keeps the cursor.
+document: { dsl: 1.0.3, namespace: examples, name: export-tickets, version: 1.0.0 }
+input:
+  schema:
+    document: { type: object, required: [subdomain] }
+do:
+  - exportTickets:
+      call: paginate
+      with:
+        method: get
+        endpoint:
+          uri: https://{subdomain}.zendesk.com/api/v2/incremental/tickets/cursor
+          authentication: { oauth2: { use: zendesk } }
+        query: '${ if $context.cursor then { cursor: $context.cursor } else { start_time: 0 } end }'
+        items: tickets
+        to: ${ "tickets/\(now | strftime("%Y%m%dT%H%M%SZ")).ndjson" }
+      export: { as: '{ cursor }' }
