@@ -15,7 +15,8 @@ use crate::{Error, lenient};
 /// [`announce_delays`](crate::Builder::announce_delays).
 pub const DELAY_HEADER: &str = "x-mock-delay-ms";
 
-/// A failure for the next requests to a path. It has one of `status`, `delay_ms` and `drop`.
+/// A failure for the next requests to a path. It has one of `status`, `delay_ms`, `drop` and
+/// `expire_token`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a fault: a map with `path`")]
 #[non_exhaustive]
@@ -25,6 +26,9 @@ pub struct Fault {
     /// The HTTP method. Default: any.
     #[serde(default)]
     method: Option<String>,
+    /// How many matching requests pass first. Default: 0.
+    #[serde(default, deserialize_with = "lenient::scalar")]
+    skip: Option<u32>,
     /// How many requests fail. Default: 1.
     #[serde(default, deserialize_with = "lenient::scalar")]
     times: Option<NonZeroU32>,
@@ -41,6 +45,9 @@ pub struct Fault {
     /// Close the connection without an answer.
     #[serde(default, deserialize_with = "lenient::scalar")]
     drop: Option<Moment>,
+    /// End the request's access token just before it. Its refresh token stays good.
+    #[serde(default, deserialize_with = "lenient::scalar")]
+    expire_token: Option<bool>,
 }
 
 /// When the connection is closed.
@@ -58,23 +65,35 @@ pub(crate) enum Effect {
     Status { status: u16, retry_after: Option<u64> },
     Delay { milliseconds: u64 },
     Drop(Moment),
+    ExpireToken,
 }
 
 impl Fault {
     fn effect(&self) -> Result<Effect, &'static str> {
-        match (self.status, self.retry_after, self.delay_ms, self.drop) {
-            (Some(status @ 200..=599), retry_after, None, None) => {
-                Ok(Effect::Status { status, retry_after })
+        let retry_after = self.retry_after;
+        match self.status {
+            Some(..200 | 600..) => return Err("a fault's `status` must be from 200 to 599"),
+            None if retry_after.is_some() => {
+                return Err("a fault's `retry_after` needs a `status`, such as 429");
             }
-            (Some(_), _, None, None) => Err("a fault's `status` must be from 200 to 599"),
-            (None, Some(_), ..) => Err("a fault's `retry_after` needs a `status`, such as 429"),
-            (None, None, Some(milliseconds), None) => Ok(Effect::Delay { milliseconds }),
-            (None, None, None, Some(moment)) => Ok(Effect::Drop(moment)),
-            _ => Err("a fault needs exactly one of `status`, `delay_ms` and `drop`"),
+            _ => {}
+        }
+        let given = [
+            self.status.map(|status| Effect::Status { status, retry_after }),
+            self.delay_ms.map(|milliseconds| Effect::Delay { milliseconds }),
+            self.drop.map(Effect::Drop),
+            (self.expire_token == Some(true)).then_some(Effect::ExpireToken),
+        ];
+        let mut given = given.into_iter().flatten();
+        match (given.next(), given.next()) {
+            (Some(only), None) => Ok(only),
+            _ => Err(
+                "a fault needs exactly one of `status`, `delay_ms` and `drop`, or else `expire_token`",
+            ),
         }
     }
 
-    fn arm(&self) -> Result<Armed, &'static str> {
+    fn arm(&self, number: usize) -> Result<Armed, &'static str> {
         if !self.path.starts_with('/') || self.path.contains(['?', '#']) {
             return Err("a fault's `path` starts with `/` and has no query, as in /oauth/tokens");
         }
@@ -85,6 +104,8 @@ impl Fault {
         Ok(Armed {
             path: without_format(&self.path).to_owned(),
             method: method.transpose().or(Err("a fault's `method` must be one such as POST"))?,
+            number,
+            to_skip: self.skip.unwrap_or(0),
             remaining: self.times.map_or(1, NonZeroU32::get),
             effect: self.effect()?,
         })
@@ -92,31 +113,55 @@ impl Fault {
 }
 
 struct Armed {
+    number: usize,
     path: String,
     method: Option<Method>,
+    to_skip: u32,
     remaining: u32,
     effect: Effect,
 }
 
+impl Armed {
+    fn matches(&self, request: &Request<'_>) -> bool {
+        let has_a_target =
+            !matches!(self.effect, Effect::ExpireToken) || request.credentials("Bearer").is_some();
+        self.path == request.route_path()
+            && self.method.as_ref().is_none_or(|method| method == request.method)
+            && has_a_target
+    }
+}
+
 /// The faults still to happen, in the order they were injected.
 #[derive(Default)]
-pub(crate) struct Faults(Vec<Armed>);
+pub(crate) struct Faults {
+    armed: Vec<Armed>,
+    injected: usize,
+}
 
 impl Faults {
     pub(crate) fn inject(&mut self, fault: &Fault) -> Result<(), Error> {
-        self.0.push(fault.arm().map_err(|problem| Error::Fault(problem.to_owned()))?);
+        let armed = fault.arm(self.injected).map_err(|problem| Error::Fault(problem.to_owned()))?;
+        self.armed.push(armed);
+        self.injected += 1;
         Ok(())
     }
 
-    /// Uses up one turn of the first fault that matches.
-    pub(crate) fn take(&mut self, request: &Request<'_>) -> Option<Effect> {
-        let index = self.0.iter().position(|fault| {
-            fault.path == request.route_path()
-                && fault.method.as_ref().is_none_or(|method| method == request.method)
-        })?;
-        let fault = &mut self.0[index];
+    /// Uses up one turn of the first fault that is due, and gives its number and effect.
+    pub(crate) fn take(&mut self, request: &Request<'_>) -> Option<(usize, Effect)> {
+        let is_due = |fault: &Armed| fault.to_skip == 0 && fault.matches(request);
+        let Some(index) = self.armed.iter().position(is_due) else {
+            for waiting in self.armed.iter_mut().filter(|fault| fault.matches(request)) {
+                waiting.to_skip -= 1;
+            }
+            return None;
+        };
+        let fault = &mut self.armed[index];
+        let taken = (fault.number, fault.effect);
         fault.remaining -= 1;
-        Some(if fault.remaining == 0 { self.0.remove(index).effect } else { fault.effect })
+        if fault.remaining == 0 {
+            self.armed.remove(index);
+        }
+        Some(taken)
     }
 }
 

@@ -25,6 +25,9 @@ pub struct JournalEntry {
     /// What had no effect, what was hidden and what failed, though the answer does not say so.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub remarks: Vec<Remark>,
+    /// The fault that it met, by the order in which they were injected, from 0.
+    #[serde(skip)]
+    pub fault: Option<usize>,
 }
 
 impl JournalEntry {
@@ -42,7 +45,7 @@ impl JournalEntry {
         let told: Vec<_> =
             cause.map(cut).into_iter().chain(remarks.iter().map(Remark::to_string)).collect();
         let reason = (!told.is_empty()).then(|| told.join("; "));
-        Self { method: cut(method), path: cut(path), status, reason, remarks }
+        Self { method: cut(method), path: cut(path), status, reason, remarks, fault: None }
     }
 }
 

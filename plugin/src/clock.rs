@@ -21,6 +21,11 @@ pub trait Clock: Send + Sync {
         None
     }
 
+    /// Waits until a round trip may begin. Its turn lasts until what this gives is dropped.
+    fn turn(&self) -> BoxFuture<'_, Option<Box<dyn Send + '_>>> {
+        Box::pin(async { None })
+    }
+
     /// How late a response that came at once is meant to be.
     fn lateness(&self, _response: &Response) -> Option<Duration> {
         None

@@ -117,6 +117,20 @@ impl Jobs {
         }
     }
 
+    /// What `records` will be once the jobs in flight have completed.
+    pub(crate) fn foresee(&self, mut records: Records, now: Timestamp) -> Records {
+        let remarks = &Remarks::default();
+        for job in self.in_flight() {
+            let mut writer =
+                Writer { records: &mut records, actor: job.actor, now, remarks, is_seeding: false };
+            for (index, task) in job.tasks.iter().enumerate() {
+                // An item that fails changes nothing.
+                task.run(job.kind, index, &mut writer).ok();
+            }
+        }
+        records
+    }
+
     pub(crate) fn poll(&mut self, id: &str, records: &mut Records, now: Timestamp) -> Option<&Job> {
         let job = self.kept.iter_mut().rfind(|job| job.id == id)?;
         job.polls = POLLS.min(job.polls + 1);

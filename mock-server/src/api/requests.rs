@@ -157,7 +157,7 @@ fn update(call: &mut Call<'_>) -> Answer {
 }
 
 fn comments(call: &mut Call<'_>) -> Answer {
-    tickets::list_comments(call, find(call)?, false)
+    tickets::list_comments(call, find(call)?, tickets::Shows { private: false, inline: true })
 }
 
 fn find<'a>(call: &'a Call<'_>) -> Result<&'a Row, Refusal> {

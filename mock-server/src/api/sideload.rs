@@ -60,6 +60,17 @@ impl Operation {
         self.query(has_any.then_some(include))
     }
 
+    /// Each name for `include` that takes the scope of another resource, with that resource.
+    pub(crate) fn sideload_scopes(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        let offered = SIDELOADS
+            .into_iter()
+            .filter(|(_, sideload)| self.takes_sideloads() && sideload.suits(self.kind));
+        offered.filter_map(|(name, sideload)| match sideload {
+            Records(kind, _) => Some((name, kind.scope?)),
+            MetricSets | CommentCount | LastAudits => None,
+        })
+    }
+
     fn takes_sideloads(&self) -> bool {
         self.parameters.iter().any(|parameter| parameter.name == "include")
     }
@@ -78,11 +89,11 @@ fn find(operation: &Operation, name: &str) -> Option<Sideload> {
 
 /// The scopes of the resources that the request sideloads.
 pub(super) fn scopes(operation: &Operation, query: &Query) -> impl Iterator<Item = &'static str> {
-    let include = query.peek("include").filter(|_| operation.takes_sideloads());
-    names(include.unwrap_or_default()).filter_map(|name| match find(operation, name)? {
-        Records(kind, _) => kind.scope,
-        MetricSets | CommentCount | LastAudits => None,
-    })
+    let include = query.peek("include").unwrap_or_default();
+    let asked = operation
+        .sideload_scopes()
+        .filter(move |(name, _)| names(include).any(|asked| asked == *name));
+    asked.map(|(_, resource)| resource)
 }
 
 /// Adds what the record or the list under `name` refers to.

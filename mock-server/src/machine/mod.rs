@@ -73,16 +73,23 @@ impl Machine {
         if let Some(command) = request.route_path().strip_prefix(CONTROL_PREFIX) {
             return Outcome::Answer(control::handle(self, command, request));
         }
-        let outcome = self.serve(request);
-        self.record(request, &outcome);
+        let (fault, effect) = self.state.faults.take(request).unzip();
+        let outcome = self.serve(request, effect);
+        self.record(request, &outcome, fault);
         outcome
     }
 
-    fn serve(&mut self, request: &Request<'_>) -> Outcome {
-        let State { clock, account, faults, .. } = &mut self.state;
+    fn serve(&mut self, request: &Request<'_>, effect: Option<Effect>) -> Outcome {
+        let State { clock, account, .. } = &mut self.state;
         let mut take_effect = || routes::dispatch(account, request, clock.now());
-        match faults.take(request) {
+        match effect {
             None => Outcome::Answer(take_effect()),
+            Some(Effect::ExpireToken) => {
+                let token = request.credentials("Bearer").unwrap_or_default();
+                account.oauth.tokens.expire(token, clock.now());
+                let reply = routes::dispatch(account, request, clock.now());
+                Outcome::Answer(reply.because("injected fault: the access token has just ended"))
+            }
             Some(Effect::Status { status, retry_after }) => {
                 Outcome::Answer(fault::reply(status, retry_after))
             }
@@ -110,7 +117,7 @@ impl Machine {
         }
     }
 
-    fn record(&mut self, request: &Request<'_>, outcome: &Outcome) {
+    fn record(&mut self, request: &Request<'_>, outcome: &Outcome, fault: Option<usize>) {
         let (status, reason, mut remarks) = match outcome {
             Outcome::Answer(reply) | Outcome::AnswerLate(reply, _) => {
                 (reply.status, reply.reason.as_deref(), reply.remarks.clone())
@@ -128,7 +135,10 @@ impl Machine {
         }
         let path = request.url.path();
         let path = if status == 404 { &self.masked(path) } else { path };
-        let entry = JournalEntry::new(request.method.as_str(), path, status, reason, remarks);
+        let entry = JournalEntry {
+            fault,
+            ..JournalEntry::new(request.method.as_str(), path, status, reason, remarks)
+        };
         if let Some(observer) = &self.options.observer {
             observer(&entry);
         }

@@ -2,6 +2,7 @@
 
 mod admin;
 mod builder;
+mod snapshot;
 
 use std::fmt;
 use std::net::TcpListener;
@@ -11,6 +12,7 @@ use wiremock::MockServer;
 
 pub use self::admin::Answer;
 pub use self::builder::Builder;
+pub use self::snapshot::Snapshot;
 use crate::account::Account;
 use crate::machine::{SharedMachine, State};
 use crate::oauth::Lifetimes;

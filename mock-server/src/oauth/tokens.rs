@@ -153,6 +153,14 @@ impl TokenStore {
         }
     }
 
+    /// Ends a live access token as its time would, and leaves its refresh token alone.
+    pub(crate) fn expire(&mut self, access: &str, now: Timestamp) {
+        let id = self.by_access(access, now).map(|token| token.id);
+        if let Some(token) = id.ok().and_then(|id| self.standing.get_mut(&id)) {
+            token.access.expires_at = Some(now);
+        }
+    }
+
     pub(crate) fn mark_used(&mut self, id: u64, now: Timestamp) {
         if let Some(token) = self.standing.get_mut(&id) {
             token.used_at = Some(now);

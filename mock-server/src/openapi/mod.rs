@@ -54,6 +54,10 @@ fn describe(operation: &Operation, tag: &str) -> Value {
         "x-role": operation.role,
     });
 
+    for (name, resource) in operation.sideload_scopes() {
+        described["x-sideload-scopes"][name] = format!("{resource}:read").into();
+    }
+
     let in_path = operation.placeholders().map(|field| {
         let mut parameter = parameter(field, "path");
         parameter["required"] = true.into();

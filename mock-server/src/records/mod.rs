@@ -3,6 +3,7 @@
 
 mod actor;
 mod collaborators;
+mod difference;
 mod files;
 mod history;
 mod input;
@@ -20,6 +21,8 @@ use std::ops::Index;
 use std::sync::Arc;
 
 pub(crate) use self::actor::Actor;
+pub(crate) use self::difference::Difference;
+pub use self::difference::Write;
 pub(crate) use self::files::{MAX_FILE_BYTES, UPLOAD_LIFETIME, token_for};
 pub(crate) use self::history::{Audit, Comment, History};
 pub(crate) use self::input::read as read_value;

@@ -173,7 +173,8 @@ pub(crate) fn owner(name: &'static str, kind: Kind) -> Field {
 
 /// Names, with spaces between, that Zendesk takes and the mock does nothing with.
 pub(crate) fn unemulated(names: &'static str) -> impl Iterator<Item = Field> {
-    let inert = |name| Field { is_emulated: false, ..field(name, Shape::Any).input() };
+    let about = "Zendesk takes it, and the mock does not emulate it.";
+    let inert = move |name| Field { is_emulated: false, about, ..field(name, Shape::Any).input() };
     names.split_whitespace().map(inert)
 }
 

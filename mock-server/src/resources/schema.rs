@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Field, Occasion, Presence, Shape};
+use super::{Field, IdStyle, Occasion, Presence, Shape};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -34,6 +34,12 @@ pub(crate) fn of_object(fields: &[Field], purpose: Purpose) -> Value {
     }
     if is_seed {
         schema["additionalProperties"] = false.into();
+    } else if let Purpose::Sent(occasion) = purpose {
+        let ignored = fields.iter().filter(|field| field.is_public() && !field.suits(occasion));
+        let ignored: Vec<_> = ignored.map(|field| field.name).collect();
+        if !ignored.is_empty() {
+            schema["x-ignored"] = ignored.into();
+        }
     }
     schema
 }
@@ -60,6 +66,9 @@ pub(crate) fn of_shape(shape: &Shape, purpose: Purpose) -> Value {
     let is_seed = purpose == Purpose::Sent(Occasion::Seed);
     match shape {
         Shape::Text => json!({ "type": "string" }),
+        Shape::Id(kind) if kind.id_style != IdStyle::Number && !is_seed => {
+            json!({ "type": "string" })
+        }
         Shape::Number | Shape::Id(_) => json!({ "type": "integer" }),
         Shape::Flag => json!({ "type": "boolean" }),
         Shape::Time if is_seed => {

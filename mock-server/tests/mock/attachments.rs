@@ -73,3 +73,14 @@ fn private_attachments_need_credentials_and_another_host_must_not_get_them() {
         assert_eq!([api.get(url.path()).status, mock.get(url.path()).status], statuses);
     }
 }
+
+#[test]
+fn an_inline_image_is_listed_only_when_asked_for() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    attach(&api, &upload(&api, "filename=a.png&inline=true", b"A"));
+    for (query, count) in [("", 0), ("?include_inline_images=true", 1)] {
+        let comments = api.get(&format!("tickets/{TICKET}/comments{query}")).json;
+        assert_eq!(comments["comments"][1]["attachments"].as_array().unwrap().len(), count);
+    }
+}

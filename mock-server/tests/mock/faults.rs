@@ -69,3 +69,22 @@ fn a_fault_that_could_never_happen_is_refused_with_the_cause() {
         assert!(response.status == 400 && response.text.contains(cause), "{response:?}");
     }
 }
+
+#[test]
+fn so_many_requests_pass_before_a_fault() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    mock.inject(json!({ "path": "/api/v2/tickets", "status": 503, "skip": 2 }));
+    assert_eq!([(); 4].map(|()| api.get("tickets").status), [200, 200, 503, 200]);
+}
+
+#[test]
+fn a_token_ends_just_before_a_request_and_stays_ended() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    mock.inject(json!({ "path": "/api/v2/tickets", "method": "post", "expire_token": true }));
+    assert_eq!(api.get("tickets").status, 200);
+    assert_eq!(api.post("tickets", new_ticket()).status, 401);
+    assert_eq!(api.get("tickets").status, 401);
+    assert_eq!(mock.admin().get("tickets").json["count"], 3);
+}

@@ -125,3 +125,17 @@ fn the_mock_can_be_shared_between_threads() {
     let status = std::thread::scope(|scope| scope.spawn(|| me(&mock, "any").status()).join());
     assert_eq!(status.unwrap(), 401);
 }
+
+#[tokio::test]
+async fn snapshots_tell_what_the_admin_wrote_and_the_journal_does_not() {
+    let mock = ZendeskMock::start().await;
+    let before = mock.snapshot();
+    let change = json!({ "ticket": { "comment": { "body": "Seen." } } });
+    let answer = mock.as_admin("put", "/api/v2/tickets/30000000001", Some(&change)).unwrap();
+    assert_eq!(answer.entry.status, 200);
+    assert!(mock.requests().is_empty());
+
+    let writes = mock.snapshot().writes_since(&before);
+    assert!(writes.iter().any(|write| write.name == "the comment on ticket 30000000001"));
+    assert!(before.writes_since(&before).is_empty());
+}

@@ -222,9 +222,10 @@ impl Wire {
     async fn round_trip(&self, request: &Request, limit: Duration) -> Result<Response, Failure> {
         self.has_sent.store(true, Ordering::Relaxed);
         let standstill = self.clock.hold();
+        let turn = self.clock.turn().await;
         let response =
             self.transport.send(request, limit, &*self.clock, self.on_transfer.as_ref()).await?;
-        drop(standstill);
+        drop((turn, standstill));
 
         if let Some(lateness) = self.clock.lateness(&response) {
             self.clock.sleep(lateness.min(limit)).await;

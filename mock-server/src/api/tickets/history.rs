@@ -6,7 +6,7 @@ use crate::api::listing::{self, Selection};
 use crate::api::paging::{self, Listing};
 use crate::api::{Answer, Call, Operation, Pages, Refusal, ok, sideload};
 use crate::records::{Audit, Direction, Key, Row, Walk, beyond};
-use crate::resources::field::{choice, unemulated};
+use crate::resources::field::{choice, flag};
 use crate::resources::{Kind, Role};
 
 pub(super) fn operations() -> Vec<Operation> {
@@ -19,7 +19,7 @@ pub(super) fn operations() -> Vec<Operation> {
             comments,
         )
         .about("Public and private ones, oldest first.")
-        .query(unemulated("include_inline_images"))
+        .query([flag("include_inline_images").about("Lists inline images as attachments too.")])
         .lists_history("comments"),
         route(
             "GET tickets/{ticket_id}/audits",
@@ -72,18 +72,31 @@ fn direction(call: &Call<'_>) -> Result<Direction, Refusal> {
 }
 
 fn comments(call: &mut Call<'_>) -> Answer {
-    list_comments(call, call.record(Kind::Ticket)?, true)
+    let shows_inline = call.query.is_true("include_inline_images");
+    list_comments(call, call.record(Kind::Ticket)?, Shows { private: true, inline: shows_inline })
 }
 
-pub(in crate::api) fn list_comments(call: &Call<'_>, ticket: &Row, shows_private: bool) -> Answer {
+/// What a list of comments has besides the public ones and their files.
+pub(in crate::api) struct Shows {
+    pub(in crate::api) private: bool,
+    pub(in crate::api) inline: bool,
+}
+
+pub(in crate::api) fn list_comments(call: &Call<'_>, ticket: &Row, shows: Shows) -> Answer {
     let comments = call
         .records()
         .history()
         .comments(ticket)
-        .filter(|(_, comment)| comment.is_public || shows_private);
+        .filter(|(_, comment)| comment.is_public || shows.private);
     let listing =
         Listing::by_id(comments.map(|comment| (comment.0.id, comment))).going(direction(call)?);
-    let body = listing.page(call)?.under("comments", |comment| call.show_comment(comment));
+    let body = listing.page(call)?.under("comments", |comment| {
+        let mut shown = call.show_comment(comment);
+        if let Some(files) = shown["attachments"].as_array_mut() {
+            files.retain(|file| shows.inline || file["inline"] != true);
+        }
+        shown
+    });
     ok(&sideload::add(call, "comments", body))
 }
 

@@ -7,7 +7,7 @@ mod trash;
 
 use serde_json::{Value, json};
 
-pub(super) use self::history::list_comments;
+pub(super) use self::history::{Shows, list_comments};
 use super::listing::Selection;
 use super::{Answer, Call, Operation, Outcome, bulk, located, ok};
 use crate::account::{Limit, Task};
