@@ -6,6 +6,7 @@ mod discovery;
 mod loopback;
 mod mock;
 mod pkce;
+mod review;
 mod run;
 mod testing;
 mod ui;

@@ -2,7 +2,7 @@ workflow: attach-file.yaml
 cases:
   - name: the ticket gets the picture in a private note
     steps:
-      - connect: { as: zendesk, subdomain: acme, scope: write }
+      - connect: { as: zendesk, subdomain: acme, scope: ticket_attachments:write tickets:write }
       - run:
           input: { subdomain: acme, id: 30000000001, file: screenshot.png }
       - api:

@@ -3,7 +3,7 @@ cases:
   - name: a second run gets only what changed, deletions included
     steps:
       - &connect
-        connect: { as: zendesk, subdomain: acme, scope: read }
+        connect: { as: zendesk, subdomain: acme, scope: tickets:read }
       - run: &night
           input: { subdomain: acme }
           state: true

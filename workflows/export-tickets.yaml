@@ -12,7 +12,10 @@ do:
         endpoint:
           uri: https://{subdomain}.zendesk.com/api/v2/incremental/tickets/cursor
           authentication: { oauth2: { use: zendesk } }
-        query: '${ if $context.cursor then { cursor: $context.cursor } else { start_time: 0 } end }'
+        # An empty list leaves a parameter out.
+        query:
+          cursor: ${ $context.cursor // [] }
+          start_time: ${ if $context.cursor then [] else 0 end }
         items: tickets
         to: ${ "tickets/\(now | strftime("%Y%m%dT%H%M%SZ")).ndjson" }
       export: { as: '{ cursor }' }

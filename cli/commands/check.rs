@@ -18,7 +18,7 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    pub(crate) fn run(self, console: &Console) -> Result<(), Error> {
+    pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let console = console.annotating_in_ci();
         let mut loader = Loader::default();
         let mut files = 0;
@@ -47,6 +47,7 @@ impl Check {
             ));
         }
 
+        loader.review_with_documents().await;
         for complaint in &loader.complaints {
             console.report(complaint);
         }

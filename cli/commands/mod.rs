@@ -5,6 +5,7 @@ mod check;
 mod connection;
 mod editor;
 mod run;
+mod scopes;
 mod test;
 mod test_request;
 mod ui;
@@ -49,6 +50,8 @@ pub(crate) enum Command {
     Test(test::Test),
     /// Find the mistakes in workflows and test files, without sending anything
     Check(check::Check),
+    /// Print the least scope that a workflow needs
+    Scopes(scopes::Scopes),
     /// Find an API operation
     Search(catalogue::Search),
     /// Print an operation's reference
@@ -71,7 +74,8 @@ impl Command {
             Self::TestRequest(command) => command.run(console).await,
             Self::Run(command) => command.run(console).await,
             Self::Test(command) => command.run(console).await,
-            Self::Check(command) => command.run(console),
+            Self::Check(command) => command.run(console).await,
+            Self::Scopes(command) => command.run(console).await,
             Self::Search(command) => command.run(console).await,
             Self::Show(command) => command.run(console).await,
             Self::Add(command) => command.run(console).await,

@@ -24,6 +24,15 @@ pub(crate) struct Test {
     /// Run only the cases whose name or file contains TEXT
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
+    /// Fail on warnings too
+    #[arg(long)]
+    strict: bool,
+    /// Try each passing case again, with each of five faults on its requests to Zendesk
+    #[arg(long)]
+    faults: bool,
+    /// List the faults that stopped a run
+    #[arg(short, long)]
+    verbose: bool,
     #[command(flatten)]
     network: NetworkOptions,
 }
@@ -31,7 +40,7 @@ pub(crate) struct Test {
 impl Test {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let console = console.annotating_in_ci();
-        let mut report = Report::new(&console);
+        let mut report = Report::new(&console, self.strict, self.verbose);
         let result = self.run_cases(&console, &mut report).await;
         // Written whatever happened, so that CI never shows the report of an earlier run.
         if let Err(error) = &result {
@@ -40,26 +49,28 @@ impl Test {
         if let Some(path) = &self.junit {
             report.write_junit(path)?;
         }
-        result?;
-        if report.summarize() { Ok(()) } else { Err(Error::Reported(FAILED)) }
+        let broken_files = result?;
+        match report.summarize(broken_files, self.faults) {
+            true => Ok(()),
+            false if broken_files > 0 => Err(Error::Reported(BAD_USAGE)),
+            false => Err(Error::Reported(FAILED)),
+        }
     }
 
-    async fn run_cases(&self, console: &Console, report: &mut Report) -> Result<(), Error> {
+    /// Gives the number of test files that could not be run.
+    async fn run_cases(&self, console: &Console, report: &mut Report) -> Result<usize, Error> {
         let mut loader = Loader::default();
         let found = discovery::files(&self.paths, &ENDINGS)?;
         let files: Vec<_> = found
             .iter()
             .filter_map(|found| TestFile::load(Source::load(&found.path), &mut loader))
             .collect();
+        loader.review();
         for complaint in &loader.complaints {
-            console.report(complaint);
+            report.complain(complaint);
         }
-        if loader.tally().0 > 0 {
-            for complaint in &loader.complaints {
-                report.could_not_run(complaint);
-            }
-            return Err(Error::Reported(BAD_USAGE));
-        }
+        // A workflow that no step runs may be broken too.
+        let broken_files = (found.len() - files.len()).max(loader.tally().0.min(1));
 
         let filter = self.filter.as_deref().unwrap_or_default().to_lowercase();
         let cases = files.iter().flat_map(|file| file.cases.iter().map(move |case| (file, case)));
@@ -70,6 +81,9 @@ impl Test {
                     .any(|name| name.to_lowercase().contains(&filter))
             })
             .collect();
+        if cases.is_empty() && broken_files > 0 {
+            return Err(Error::Reported(BAD_USAGE));
+        }
         if cases.is_empty() {
             let mend = if files.is_empty() {
                 "Test files end in .test.yaml."
@@ -87,7 +101,8 @@ impl Test {
             (cases.len() / CASES_PER_MOCK).clamp(1, MAX_MOCKS)
         };
         let runners =
-            try_join_all((0..width).map(|_| Runner::start(&self.network, console))).await?;
+            try_join_all((0..width).map(|_| Runner::start(&self.network, console, self.faults)))
+                .await?;
         // Results are taken in order, so a runner's last case has ended before its next one starts.
         let running = cases.into_iter().zip(runners.iter().cycle()).map(
             |((file, case), runner)| async move { (file, case, runner.run(file, case).await) },
@@ -96,6 +111,9 @@ impl Test {
         while let Some((file, case, verdict)) = verdicts.next().await {
             report.add(file, case, verdict);
         }
-        Ok(())
+        if self.filter.is_none() && broken_files == 0 {
+            report.add_coverage();
+        }
+        Ok(broken_files)
     }
 }

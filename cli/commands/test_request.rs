@@ -1,12 +1,12 @@
-use httptask_runtime::console::{BAD, Console, DOUBTFUL, FAINT, GOOD, NAME, STRONG, printable};
+use httptask_runtime::console::{BAD, Console, FAINT, GOOD, NAME, STRONG, printable};
 use httptask_runtime::error::Error;
 use httptask_runtime::interrupt;
 use httptask_runtime::job::Job;
 use serde_json::Value;
 
 use super::run::Setting;
-use crate::run::Progress;
 use crate::run::test_request::{Outcome, Plan, body_text};
+use crate::run::{Progress, hint};
 
 #[derive(clap::Args)]
 pub(crate) struct TestRequest {
@@ -97,11 +97,7 @@ fn draw(outcome: &Outcome, console: &Console) -> String {
             &shown["response"]["headers"],
             &body_text(&shown["response"]["content"], false),
         ));
-        let hints: Vec<_> = outcome
-            .hints()
-            .iter()
-            .map(|hint| format!("{DOUBTFUL}hint{DOUBTFUL:#}: {}", console.clean(hint)))
-            .collect();
+        let hints: Vec<_> = outcome.hints().iter().map(|text| hint(text, console)).collect();
         parts.extend((!hints.is_empty()).then(|| hints.join("\n")));
     }
     parts.join("\n\n")

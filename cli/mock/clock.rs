@@ -21,6 +21,8 @@ pub(super) struct VirtualClock {
     mock: Arc<ZendeskMock>,
     state: Mutex<State>,
     changed: Notify,
+    /// With it, round trips go one at a time, in the order that they were begun.
+    queue: Option<tokio::sync::Mutex<()>>,
 }
 
 #[derive(Default)]
@@ -40,8 +42,9 @@ struct Watch {
 }
 
 impl VirtualClock {
-    pub(super) fn new(mock: Arc<ZendeskMock>) -> Self {
-        Self { mock, state: Mutex::default(), changed: Notify::new() }
+    pub(super) fn new(mock: Arc<ZendeskMock>, takes_turns: bool) -> Self {
+        let queue = takes_turns.then(Default::default);
+        Self { mock, state: Mutex::default(), changed: Notify::new(), queue }
     }
 
     /// Runs `work`, and moves time on for it.
@@ -107,6 +110,10 @@ impl Clock for VirtualClock {
 
     fn hold(&self) -> Option<Box<dyn Send + '_>> {
         Some(Box::new(RoundTrip::begin(self)))
+    }
+
+    fn turn(&self) -> BoxFuture<'_, Option<Box<dyn Send + '_>>> {
+        Box::pin(async { Some(Box::new(self.queue.as_ref()?.lock().await) as _) })
     }
 
     fn lateness(&self, response: &Response) -> Option<Duration> {

@@ -1,8 +1,10 @@
 //! The mock Zendesk inside this process, for `--mock` and `test`.
 
 mod clock;
+mod remarks;
 mod sandbox;
 mod supplier;
 
+pub(crate) use self::remarks::Remarks;
 pub(crate) use self::sandbox::Sandbox;
 pub(crate) use self::supplier::{CHECKS, Supplier};

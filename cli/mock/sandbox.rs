@@ -7,7 +7,7 @@ use httptask_plugin::{Client, Clock, Grant, Problem, ProblemKind, Store};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::network::NetworkOptions;
-use zendesk_mock::{Authorization, ZendeskMock};
+use zendesk_mock::{Authorization, JournalEntry, ZendeskMock};
 
 use super::clock::VirtualClock;
 
@@ -18,10 +18,16 @@ pub(crate) struct Sandbox {
 }
 
 impl Sandbox {
-    pub(crate) async fn start(network: &NetworkOptions, console: &Console) -> Result<Self, Error> {
-        let mock =
-            Arc::new(ZendeskMock::builder().announce_delays().start().await.map_err(refused)?);
-        let clock = Arc::new(VirtualClock::new(mock.clone()));
+    /// `observer` hears of each request that the mock answers.
+    pub(crate) async fn start(
+        network: &NetworkOptions,
+        console: &Console,
+        observer: impl Fn(&JournalEntry) + Send + 'static,
+    ) -> Result<Self, Error> {
+        let builder = ZendeskMock::builder().announce_delays().observe(observer);
+        let mock = Arc::new(builder.start().await.map_err(refused)?);
+        // Taking turns gives every run the same order, but a mapped server would notice it.
+        let clock = Arc::new(VirtualClock::new(mock.clone(), !network.maps_a_host()));
         let client = Client::new()
             .with_masker(console.masker.clone())
             .with_clock(clock.clone())

@@ -11,6 +11,7 @@ use httptask_runtime::workflow::Checks;
 use serde_json::Value;
 use zendesk_mock::Authorization;
 
+use super::remarks::Remarks;
 use super::sandbox::{Sandbox, refused};
 use crate::pkce;
 
@@ -34,6 +35,7 @@ const LIFETIME: Duration = Duration::from_secs(3600);
 
 pub(crate) struct Supplier {
     pub(crate) sandbox: Sandbox,
+    pub(crate) remarks: Remarks,
     /// The values given for missing secrets, before it was known what they are for.
     stand_ins: RefCell<BTreeSet<String>>,
     registered: RefCell<BTreeSet<String>>,
@@ -58,9 +60,10 @@ impl Credential {
 }
 
 impl Supplier {
-    pub(crate) fn new(sandbox: Sandbox) -> Self {
+    pub(crate) fn new(sandbox: Sandbox, remarks: Remarks) -> Self {
         Self {
             sandbox,
+            remarks,
             stand_ins: RefCell::default(),
             registered: RefCell::default(),
             supplied: RefCell::default(),

@@ -9,7 +9,7 @@ use httptask_runtime::workflow::WorkflowFile;
 use serde_json::Value;
 
 use super::host::LocalHost;
-use crate::mock::{Sandbox, Supplier};
+use crate::mock::{Remarks, Sandbox, Supplier};
 
 /// Where a run's requests go.
 pub(crate) enum Destination {
@@ -31,10 +31,13 @@ impl Destination {
         if !is_mock {
             return Ok(Self::Real(network.client(console)?.with_dir(dir)));
         }
-        let mut sandbox = Sandbox::start(network, console).await?;
+        let remarks = Remarks::default();
+        let listener = remarks.clone();
+        let mut sandbox =
+            Sandbox::start(network, console, move |entry| listener.hear(entry)).await?;
         let notes = console.clone();
         sandbox.client = sandbox.client.with_dir(dir).on_wait(move |wait| notes.note(wait));
-        Ok(Self::Mock(Supplier::new(sandbox)))
+        Ok(Self::Mock(Supplier::new(sandbox, remarks)))
     }
 
     pub(crate) fn client(&self) -> &Client {
@@ -60,6 +63,7 @@ impl Destination {
         let mut host = LocalHost::new(self.client(), self.clock(), file);
         if let Self::Mock(supplier) = self {
             supplier.supply_secrets(&file.workflow, &mut secrets, self.client())?;
+            supplier.remarks.forget();
             host.supplier = Some(supplier);
         }
         Ok((host, secrets.for_workflow(&file.workflow, self.client().masker())?))

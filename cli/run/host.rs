@@ -7,9 +7,10 @@ use std::time::{Duration, SystemTime};
 
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
-use httptask_data::{Finding, Severity};
+use httptask_data::Finding;
 use httptask_interpreter::{Call, Event, Host};
 use httptask_plugin::{Client, Clock, Prepared, Problem};
+use httptask_runtime::console::{Console, DOUBTFUL};
 use httptask_runtime::error::Error;
 use httptask_runtime::job::task_for;
 use httptask_runtime::workflow::WorkflowFile;
@@ -80,6 +81,11 @@ impl<'a> LocalHost<'a> {
         (result, warnings.filter(|warning| self.is_new(warning)).collect())
     }
 
+    /// What the mock has remarked on since this was last asked.
+    pub(super) fn take_remarks(&self) -> Vec<String> {
+        self.supplier.map(|supplier| supplier.remarks.take()).unwrap_or_default()
+    }
+
     fn is_new(&self, warning: &Finding) -> bool {
         self.warned.borrow_mut().insert(warning.clone())
     }
@@ -117,10 +123,14 @@ impl<'a> LocalHost<'a> {
     }
 }
 
-fn warning_at(task: &str, message: &str) -> Finding {
-    let mut warning = Finding::error(task, message);
-    warning.at_key().severity = Severity::Warning;
+pub(crate) fn warning_at(task: &str, message: &str) -> Finding {
+    let mut warning = Finding::warning(task, message);
+    warning.at_key();
     warning
+}
+
+pub(crate) fn hint(text: &str, console: &Console) -> String {
+    format!("{DOUBTFUL}hint{DOUBTFUL:#}: {}", console.clean(text))
 }
 
 impl Host for LocalHost<'_> {
@@ -143,6 +153,11 @@ impl Host for LocalHost<'_> {
         let (result, warnings) =
             self.heeding(&reference, async |client| client.perform(&prepared).await).await;
         self.report(warnings);
+        if let Some(progress) = &self.progress {
+            for remark in self.take_remarks() {
+                progress.aside(|console| console.err(&hint(&remark, console)));
+            }
+        }
         result
     }
 

@@ -6,5 +6,5 @@ mod progress;
 pub(crate) mod test_request;
 
 pub(crate) use self::destination::Destination;
-pub(crate) use self::host::LocalHost;
+pub(crate) use self::host::{LocalHost, hint, warning_at};
 pub(crate) use self::progress::Progress;

@@ -16,6 +16,7 @@ use super::destination::Destination;
 use super::host::LocalHost;
 use super::progress::Progress;
 use crate::mock::Supplier;
+use crate::review::Review;
 
 /// What to try.
 pub(crate) struct Plan<'a> {
@@ -36,6 +37,8 @@ pub(crate) struct Outcome {
     pub(crate) warnings: Vec<Finding>,
     /// What the mock supplied.
     pub(crate) note: Option<String>,
+    /// What the mock remarked on.
+    pub(crate) remarks: Vec<String>,
     pub(crate) error: Option<Error>,
 }
 
@@ -70,14 +73,21 @@ impl Destination {
             host.show_progress(progress);
         }
         let may_lose_a_token = host.supplier.is_none() && !console.reveal;
-        let host =
-            OneCall { host, sends: plan.sends, may_lose_a_token, outcome: RefCell::default() };
+        // The mock makes its own remarks.
+        let warnings = if host.supplier.is_some() && plan.sends {
+            Vec::new()
+        } else {
+            Review::of(&file).warnings()
+        };
+        let outcome = Outcome { warnings, ..Outcome::default() };
+        let host = OneCall { host, sends: plan.sends, may_lose_a_token, outcome: outcome.into() };
 
         let started = Instant::now();
         let result = self.drive(file.workflow.run(&host, plan.input, &secrets)).await;
         Ok(Outcome {
             elapsed: started.elapsed(),
             note: host.host.supplier.and_then(Supplier::take_note),
+            remarks: host.host.take_remarks(),
             error: result.err().map(|problem| host.host.failed(problem)),
             ..host.outcome.take()
         })
@@ -88,7 +98,7 @@ impl Host for OneCall<'_> {
     async fn call(&self, call: Call) -> Result<Value, Problem> {
         let reference = call.reference.clone();
         let (prepared, warnings) = self.host.prepare(call).await?;
-        self.outcome.borrow_mut().warnings = warnings;
+        self.outcome.borrow_mut().warnings.extend(warnings);
         if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
             return Err(Problem::new(ProblemKind::Configuration, "The refresh was not sent")
                 .with_detail("it would destroy the old refresh token, and the new one would be neither saved nor shown")
@@ -146,11 +156,13 @@ impl Outcome {
     }
 
     pub(crate) fn hints(&self) -> Vec<String> {
-        self.error
-            .as_ref()
-            .and_then(Error::problem)
-            .map(|problem| problem.hints.clone())
-            .unwrap_or_default()
+        let problem = self.error.as_ref().and_then(Error::problem);
+        let mut hints = problem.map(|problem| problem.hints.clone()).unwrap_or_default();
+        // The true reason of a refusal ends with the remarks.
+        if hints.is_empty() {
+            hints.clone_from(&self.remarks);
+        }
+        hints
     }
 
     /// `{request, response, hints}`, and `error` after a failure. It is not masked yet.

@@ -5,8 +5,6 @@ use httptask_interpreter::Formula;
 use schemars::JsonSchema;
 use serde_json::Value;
 
-use super::arrival::{Arrival, same_path};
-
 /// A formula, and where it is written.
 pub(super) struct Placed {
     pub(super) formula: Formula,
@@ -29,25 +27,6 @@ pub(super) struct Expectation {
     /// A path may be an expression on the output.
     #[schemars(with = "Option<serde_json::Map<String, Value>>")]
     pub(super) files: Vec<(Formula, Placed)>,
-}
-
-/// All that is given must match.
-#[derive(JsonSchema)]
-#[schemars(deny_unknown_fields)]
-pub(super) struct Requests {
-    /// Without the query. `.json` is optional.
-    path: Option<String>,
-    /// Such as `post`.
-    method: Option<String>,
-    /// The status that it was answered with; 0 for a dropped connection.
-    status: Option<u16>,
-    /// Such as `acme.zendesk.com`.
-    host: Option<String>,
-    /// A subset of a JSON body, or all the text of any other.
-    #[schemars(with = "Option<Value>")]
-    pub(super) body: Option<Formula>,
-    /// How many. By default, at least one.
-    pub(super) count: Option<usize>,
 }
 
 impl Expectation {
@@ -97,42 +76,6 @@ impl Expectation {
             return node.refuse("a run has an output or an error, not both", "keep one of the two");
         }
         Some(Self { output, error, that, files })
-    }
-}
-
-impl Requests {
-    pub(super) fn read(node: &Node<'_>, variables: &[String]) -> Option<Self> {
-        let mut fields = node.fields()?;
-        let [path, method, host] =
-            ["path", "method", "host"].map(|key| fields.optional(key)?.text());
-        if path.as_ref().is_some_and(|path| !path.starts_with('/') || path.contains('?')) {
-            node.get("path")?
-                .error("no request can have this path")
-                .mend("start it with `/`, and leave out the query");
-        }
-        Some(Self {
-            path,
-            method,
-            host,
-            status: fields.optional("status").and_then(|node| node.number()),
-            body: fields.optional("body").and_then(|node| Formula::value(&node, variables)),
-            count: fields.optional("count").and_then(|node| node.number()),
-        })
-    }
-
-    pub(super) fn matches(&self, arrival: &Arrival, body: Option<&Value>) -> bool {
-        let sent = || {
-            serde_json::from_slice(&arrival.body)
-                .unwrap_or_else(|_| Value::from(String::from_utf8_lossy(&arrival.body)))
-        };
-        self.path.as_ref().is_none_or(|path| same_path(path, &arrival.path))
-            && self
-                .method
-                .as_ref()
-                .is_none_or(|method| method.eq_ignore_ascii_case(&arrival.method))
-            && self.status.is_none_or(|status| status == arrival.status)
-            && self.host.as_ref().is_none_or(|host| host.eq_ignore_ascii_case(&arrival.host))
-            && body.is_none_or(|body| first_difference(body, Some(&sent()), "").is_none())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use httptask_data::{Findings, Node};
+use httptask_data::{Finding, Findings, Node};
 use httptask_runtime::error::Error;
 use httptask_runtime::secrets::{self, Secrets};
 use httptask_runtime::source::{Source, Unreadable};
@@ -41,6 +41,9 @@ pub(crate) struct TestFile {
 pub(crate) struct Case {
     /// What it shows.
     pub(crate) name: String,
+    /// False leaves it out of `--faults`.
+    #[schemars(with = "Option<bool>")]
+    pub(super) faults: bool,
     /// Taken in order. At least one is `run`.
     #[schemars(with = "Vec<Action>")]
     pub(super) steps: Vec<Step>,
@@ -51,7 +54,8 @@ pub(crate) fn schema() -> Value {
 }
 
 impl TestFile {
-    /// Reads it, and leaves the complaints with `loader`.
+    /// Reads it, and leaves the complaints with `loader`. `None` if it or a workflow that it runs
+    /// is broken.
     pub(crate) fn load(
         source: Result<Arc<Source>, Unreadable>,
         loader: &mut Loader,
@@ -65,8 +69,10 @@ impl TestFile {
         };
         let findings = Findings::default();
         let file = Self::read(&source, &findings, loader);
-        loader.complaints.push(Error::Mistakes(source, findings.take()));
-        file
+        let findings = findings.take();
+        let is_sound = !findings.iter().any(Finding::is_error);
+        loader.complaints.push(Error::Mistakes(source, findings));
+        file.filter(|_| is_sound)
     }
 
     fn read(source: &Arc<Source>, findings: &Findings, loader: &mut Loader) -> Option<Self> {
@@ -101,13 +107,14 @@ impl TestFile {
         if cases.is_empty() {
             return list.refuse("there are no cases", "add one, or remove the file");
         }
-        let cases = cases.iter().filter_map(|case| reader.case(case)).collect();
+        // All are read, for their mistakes.
+        let cases: Vec<_> = cases.iter().map(|case| reader.case(case)).collect();
         Some(Self {
             source: source.clone(),
             workflow: (),
             secrets,
             mock: mock.unwrap_or_default(),
-            cases,
+            cases: cases.into_iter().collect::<Option<_>>()?,
         })
     }
 }
@@ -117,16 +124,18 @@ impl Reader<'_> {
         self.variables.clear();
         let mut fields = node.fields()?;
         let name = fields.required("name").and_then(|node| node.text());
+        let faults = fields.optional("faults").and_then(|node| node.boolean()).unwrap_or(true);
         let list = fields.required("steps")?;
         let written = list.items()?;
         let steps: Vec<_> = written.iter().filter_map(|step| self.step(step)).collect();
-        if steps.len() == written.len()
-            && !steps.iter().any(|step| matches!(step.action, Action::Run(_)))
-        {
+        if steps.len() < written.len() {
+            return None;
+        }
+        if !steps.iter().any(|step| matches!(step.action, Action::Run(_))) {
             list.error("this case runs nothing, so it cannot fail")
                 .at_key()
                 .mend("add a `run` step");
         }
-        Some(Case { name: name?, steps })
+        Some(Case { name: name?, faults, steps })
     }
 }

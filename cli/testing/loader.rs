@@ -1,6 +1,6 @@
 //! Reads each workflow once, and keeps every complaint about the files that were read.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -10,10 +10,11 @@ use httptask_runtime::source::{Source, Unreadable};
 use httptask_runtime::workflow::{Checks, WorkflowFile};
 
 use crate::discovery;
+use crate::review::Review;
 
 #[derive(Default)]
 pub(crate) struct Loader {
-    workflows: HashMap<PathBuf, Option<Rc<WorkflowFile>>>,
+    workflows: BTreeMap<PathBuf, Option<Rc<WorkflowFile>>>,
     /// Errors and warnings.
     pub(crate) complaints: Vec<Error>,
 }
@@ -32,6 +33,22 @@ impl Loader {
             file.ok().map(Rc::new)
         };
         self.workflows.entry(discovery::identity(path)).or_insert_with(read).clone()
+    }
+
+    /// Adds what Zendesk would refuse or ignore in the workflows that have been read.
+    pub(crate) fn review(&mut self) {
+        for file in self.workflows.values().flatten() {
+            self.complaints.push(Error::Mistakes(file.source.clone(), Review::of(file).warnings()));
+        }
+    }
+
+    /// The same, and what their local OpenAPI documents show, which otherwise only a run would.
+    pub(crate) async fn review_with_documents(&mut self) {
+        for file in self.workflows.values().flatten() {
+            let mut review = Review::of(file);
+            let findings = [review.load_documents().await, review.warnings()].concat();
+            self.complaints.push(Error::Mistakes(file.source.clone(), findings));
+        }
     }
 
     /// How many errors and warnings there are.

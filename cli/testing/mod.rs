@@ -2,15 +2,25 @@
 
 mod api;
 mod arrival;
+mod attempt;
+mod coverage;
+mod doubts;
 mod expectation;
+mod faults;
 mod file;
 mod folder;
+mod host;
+mod judge;
+mod junit;
 mod loader;
 mod reader;
 mod report;
+mod requests;
 mod runner;
 mod step;
 mod stub;
+mod subset;
+mod traffic;
 
 pub(crate) use self::file::{TestFile, schema};
 pub(crate) use self::loader::Loader;

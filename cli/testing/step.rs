@@ -11,8 +11,9 @@ use serde_json::Value;
 use zendesk_mock::{Authorization, Fault};
 
 use super::api::Api;
-use super::expectation::{Expectation, Requests};
+use super::expectation::Expectation;
 use super::reader::Reader;
+use super::requests::Requests;
 use super::stub::Stub;
 use crate::pkce;
 
@@ -115,6 +116,12 @@ pub(super) struct Run {
     /// What must come of it.
     #[schemars(with = "Option<Expectation>")]
     pub(super) expect: Expectation,
+}
+
+impl Step {
+    pub(super) fn is_a_fault(&self) -> bool {
+        matches!(self.action, Action::Fault(_))
+    }
 }
 
 impl Consent {

@@ -1,16 +1,18 @@
 //! Answers for other hosts, mounted over the mock.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
 use httptask_data::Node;
 use hyper::header::{HeaderName, HeaderValue};
 use schemars::JsonSchema;
 use serde_json::{Map, Value};
 use url::Url;
-use wiremock::{Match, Request, Respond, ResponseTemplate};
-use zendesk_mock::JournalEntry;
+use wiremock::ResponseTemplate;
 
-use super::arrival::{Arrival, same_path};
+use super::arrival::Arrival;
+use super::subset;
+
+/// No response has one of these.
+const REQUEST_HEADERS: [&str; 6] =
+    ["accept", "authorization", "cookie", "idempotency-key", "x-api-key", "x-on-behalf-of"];
 
 /// Of the stubs that match a request, the first with `times` left answers, or else the last without `times`.
 #[derive(Clone, JsonSchema)]
@@ -27,9 +29,15 @@ pub(super) struct Stub {
     path: Option<String>,
     /// By default any.
     method: Option<String>,
+    /// Parameters that the request must have. Null for one that it must not.
+    #[schemars(with = "Option<Map<String, Value>>")]
+    query: Value,
+    /// Headers that the request must have. Null for one that it must not.
+    #[schemars(with = "Option<Map<String, Value>>")]
+    request_headers: Value,
     /// By default 200.
     #[schemars(with = "Option<u16>")]
-    status: u16,
+    pub(super) status: u16,
     /// The response's headers.
     #[schemars(with = "Option<Map<String, Value>>")]
     headers: Vec<(HeaderName, HeaderValue)>,
@@ -38,17 +46,7 @@ pub(super) struct Stub {
     /// How late the answer is, on the virtual clock.
     delay_ms: Option<u64>,
     /// How many requests it answers. By default all.
-    times: Option<usize>,
-}
-
-/// It is asked about every request before the mock is, and so keeps the record of them all.
-#[derive(Clone, Default)]
-pub(super) struct Stubs(Arc<Mutex<State>>);
-
-#[derive(Default)]
-struct State {
-    stubs: Vec<Stub>,
-    arrivals: Vec<Arrival>,
+    pub(super) times: Option<usize>,
 }
 
 impl Stub {
@@ -61,7 +59,7 @@ impl Stub {
             url.or_else(|| {
                 node.refuse(
                     "a stub's URL has a host and a path, and no query",
-                    "write one like https://hooks.example.com/notify",
+                    "write one like https://hooks.example.com/notify, and the rest under `query`",
                 )
             })
         });
@@ -71,6 +69,13 @@ impl Stub {
             fields.required_or("host", "or give `url`")
         };
         let [path, method] = ["path", "method"].map(|key| fields.optional(key)?.text());
+        let [query, request_headers] = ["query", "request_headers"].map(|key| {
+            fields
+                .optional(key)
+                .and_then(subset::read)
+                .map(|node| node.value.clone())
+                .unwrap_or_default()
+        });
         let status = fields.optional("status").and_then(|node| match node.number()? {
             status @ 200..600 => Some(status),
             _ => node.refuse("this is not the status of a response", "write 200 to 599"),
@@ -81,6 +86,11 @@ impl Stub {
             .unwrap_or_default()
             .into_iter()
             .filter_map(|(name, node)| {
+                if REQUEST_HEADERS.contains(&&*name.to_lowercase()) {
+                    node.warning("a stub's `headers` are those of its response")
+                        .at_key()
+                        .mend("to match the request, write `request_headers`");
+                }
                 let header =
                     HeaderName::try_from(name).ok().zip(HeaderValue::try_from(node.text()?).ok());
                 header.or_else(|| {
@@ -107,6 +117,8 @@ impl Stub {
             host,
             path,
             method,
+            query,
+            request_headers,
             status: status.unwrap_or(200),
             headers,
             body,
@@ -115,17 +127,19 @@ impl Stub {
         })
     }
 
-    fn matches(&self, request: &Request) -> bool {
-        self.host == host_of(request)
+    pub(super) fn matches(&self, arrival: &Arrival) -> bool {
+        self.host == arrival.host
             && self.times != Some(0)
-            && self.path.as_ref().is_none_or(|path| same_path(path, request.url.path()))
+            && self.path.as_ref().is_none_or(|path| arrival.has_path(path))
             && self
                 .method
                 .as_ref()
-                .is_none_or(|method| method.eq_ignore_ascii_case(request.method.as_str()))
+                .is_none_or(|method| method.eq_ignore_ascii_case(&arrival.method))
+            && arrival.has_query(&self.query)
+            && arrival.has_headers(&self.request_headers)
     }
 
-    fn answer(&mut self) -> ResponseTemplate {
+    pub(super) fn answer(&mut self) -> ResponseTemplate {
         self.times = self.times.map(|times| times - 1);
         let declared = self
             .headers
@@ -145,82 +159,4 @@ impl Stub {
             }
         }
     }
-}
-
-impl Stubs {
-    pub(super) fn add(&self, stub: Stub) {
-        self.state().stubs.push(stub);
-    }
-
-    pub(super) fn clear(&self) {
-        *self.state() = State::default();
-    }
-
-    /// Every request so far, with the mock's answers taken from its `journal`, which holds the latest.
-    pub(super) fn arrivals(&self, journal: Vec<JournalEntry>) -> Vec<Arrival> {
-        let mut arrivals = self.state().arrivals.clone();
-        let answered = arrivals
-            .iter_mut()
-            .filter(|arrival| !arrival.is_stubbed && !arrival.path.starts_with("/__mock/"));
-        for (arrival, entry) in answered.rev().zip(journal.into_iter().rev()) {
-            (arrival.status, arrival.reason) = (entry.status, entry.reason);
-        }
-        arrivals
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Match for Stubs {
-    /// Takes every request for a stubbed host that is not Zendesk's, so that the mock never answers it.
-    fn matches(&self, request: &Request) -> bool {
-        let is_foreign =
-            |stub: &Stub| stub.host == host_of(request) && !stub.host.ends_with(".zendesk.com");
-        let mut state = self.state();
-        let is_stubbed = state.stubs.iter().any(|stub| is_foreign(stub) || stub.matches(request));
-        let (host, method, path) = (
-            host_of(request).to_owned(),
-            request.method.to_string(),
-            request.url.path().to_owned(),
-        );
-        state.arrivals.push(Arrival {
-            host,
-            method,
-            path,
-            body: request.body.clone(),
-            is_stubbed,
-            status: 0,
-            reason: None,
-        });
-        is_stubbed
-    }
-}
-
-impl Respond for Stubs {
-    fn respond(&self, request: &Request) -> ResponseTemplate {
-        let mut state = self.state();
-        let limited =
-            state.stubs.iter().position(|stub| stub.times.is_some() && stub.matches(request));
-        let stub = limited
-            .or_else(|| state.stubs.iter().rposition(|stub| stub.matches(request)))
-            .map(|index| &mut state.stubs[index]);
-        let (status, reason, response) = match stub {
-            Some(stub) => (stub.status, None, stub.answer()),
-            None => (
-                501,
-                Some("no stub matches".to_owned()),
-                ResponseTemplate::new(501).set_body_string("No stub matches this request."),
-            ),
-        };
-        if let Some(arrival) = state.arrivals.last_mut() {
-            (arrival.status, arrival.reason) = (status, reason);
-        }
-        response
-    }
-}
-
-fn host_of(request: &Request) -> &str {
-    request.headers.get("host").and_then(|host| host.to_str().ok()).unwrap_or_default()
 }

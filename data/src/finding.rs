@@ -59,6 +59,11 @@ impl Finding {
         }
     }
 
+    /// A warning at `pointer`.
+    pub fn warning(pointer: impl Into<String>, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(pointer, message) }
+    }
+
     pub(crate) fn placed(
         place: Place,
         message: impl Into<String>,

@@ -117,6 +117,8 @@ pub enum Event<'a> {
     Started {
         /// The task's name.
         name: &'a str,
+        /// Its JSON pointer.
+        reference: &'a str,
         /// How many tasks enclose it.
         depth: usize,
     },
@@ -136,6 +138,12 @@ pub enum Event<'a> {
         /// How many tasks enclose it.
         depth: usize,
         /// Why.
+        problem: &'a Problem,
+    },
+    /// An item of `each` failed, and its error has become data by `errors: collect`.
+    #[non_exhaustive]
+    Collected {
+        /// Why it failed.
         problem: &'a Problem,
     },
     /// A retry policy is about to wait.

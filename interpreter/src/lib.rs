@@ -33,7 +33,7 @@ mod standalone;
 
 pub use httptask_data::{Finding, Place, Problem, ProblemKind, ProblemMembers, Severity};
 
-pub use crate::definition::{Functions, Workflow};
+pub use crate::definition::{Functions, Outline, Workflow};
 pub use crate::host::{Call, Event, Host};
 #[doc(hidden)]
 pub use crate::standalone::Formula;

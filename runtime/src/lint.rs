@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use httptask_data::openapi::{entries, items};
-use httptask_data::{Finding, Severity, pointer, suggest};
+use httptask_data::{Finding, pointer, suggest};
 use serde_json::Value;
 
 use crate::source::Source;
@@ -22,13 +22,13 @@ pub(crate) fn lone_keys(source: &Source) -> Vec<Finding> {
             return;
         }
 
-        let mut warning = Finding::error(
+        let mut warning = Finding::warning(
             place,
             format!(
                 "YAML reads `{{{name}}}` as the map `{{ {name}: null }}`, and nothing is filled in"
             ),
         );
-        warning.severity = Severity::Warning;
+
         let member = name.trim_start_matches('.');
         let member = if member.split('.').all(suggest::is_identifier) { member } else { "name" };
         warning.at_key().mend(format!("write '${{ .{member} }}'"));

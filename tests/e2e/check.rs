@@ -14,8 +14,10 @@ pub(crate) fn examples(tests: bool) -> Vec<(String, Value)> {
     let read = |path: String| {
         (path.clone(), httptask_data::yaml::parse(&std::fs::read_to_string(path).unwrap()).unwrap())
     };
-    let examples: Vec<_> =
-        paths.filter(|path| path.ends_with(".test.yaml") == tests).map(read).collect();
+    let examples: Vec<_> = paths
+        .filter(|path| path.ends_with(".yaml") && path.ends_with(".test.yaml") == tests)
+        .map(read)
+        .collect();
     assert!(examples.len() >= 8);
     examples
 }

@@ -1,13 +1,16 @@
 //! The built `httptask` binary, against servers on loopback.
 
+mod api_check;
 mod brands;
 mod bytes;
 mod catalogue;
 mod check;
 mod conformance;
 mod connections;
+mod doubts;
 mod each;
 mod exports;
+mod faults;
 mod files;
 mod gate;
 mod http;
@@ -21,6 +24,7 @@ mod openapi;
 mod paging;
 mod project;
 mod repeats;
+mod scopes;
 mod servers;
 mod state;
 mod store;

@@ -43,6 +43,16 @@ pub(crate) fn workflow(rest: &str) -> String {
     )
 }
 
+/// A task on one line that sends `request`, such as `put tickets/1`, through the connection
+/// `zendesk`. `rest` has further keys of `with`.
+pub(crate) fn zendesk_call(request: &str, rest: &str) -> String {
+    let (method, path) = request.split_once(' ').unwrap();
+    let endpoint = format!(
+        "uri: 'https://acme.zendesk.com/api/v2/{path}', authentication: {{ oauth2: {{ use: zendesk }} }}"
+    );
+    format!("{{ call: http, with: {{ method: {method}, endpoint: {{ {endpoint} }}, {rest} }} }}")
+}
+
 impl Project {
     pub(crate) fn new() -> Self {
         Self { folder: TempDir::new().unwrap(), environment: Vec::new() }

@@ -11,7 +11,7 @@ mod each;
 mod expression;
 mod interpolation;
 mod named;
-
+mod outline;
 mod task;
 
 use std::collections::BTreeMap;
@@ -27,6 +27,7 @@ pub(crate) use self::duration::Duration;
 pub(crate) use self::each::{Each, OnError, read_concurrency};
 pub(crate) use self::expression::{Expression, Expressions, Template};
 use self::named::Components;
+pub use self::outline::Outline;
 pub(crate) use self::task::recovery::{Backoff, Catch, ErrorFilter, Raised, Retry};
 pub(crate) use self::task::{Action, Directive, Fork, Loop, Task, Tasks};
 use crate::jq::{self, Val};

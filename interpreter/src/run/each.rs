@@ -8,9 +8,9 @@ use serde_json::json;
 use super::Outcome;
 use super::action::{as_list, blame};
 use super::scope::Frame;
-use crate::Host;
 use crate::definition::{Directive, Each, OnError, read_concurrency};
 use crate::jq::{self, Val};
+use crate::{Event, Host};
 
 /// A longer item is named by its id. Cut short, it could show half a secret, which would escape masking.
 const LONGEST_SHOWN: usize = 200;
@@ -64,7 +64,10 @@ impl<'a, H: Host> Frame<'a, H> {
         let outputs = outcomes.into_iter().map(|outcome| match (outcome, each.errors) {
             (Ok((output, _)), OnError::Stop) => output,
             (Ok((output, _)), OnError::Collect) => jq::object([("output", output)]),
-            (Err(problem), _) => jq::object([("error", jq::from_json(&problem.to_json()))]),
+            (Err(problem), _) => {
+                self.run.host.observe(Event::Collected { problem: &problem });
+                jq::object([("error", jq::from_json(&problem.to_json()))])
+            }
         });
         Ok((outputs.collect(), Directive::Continue))
     }

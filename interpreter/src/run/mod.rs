@@ -194,7 +194,7 @@ impl<'a, H: Host> Run<'a, H> {
             self.host.observe(Event::Skipped { name, depth });
             return Ok((raw_input, Directive::Skip));
         }
-        self.host.observe(Event::Started { name, depth });
+        self.host.observe(Event::Started { name, reference: &task.reference, depth });
 
         let input = frame.admit(task.input.as_ref(), raw_input)?;
         if task.recalls_its_input {

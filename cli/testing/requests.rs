@@ -1,0 +1,128 @@
+//! The `requests` step. The doc comments are what editors show.
+
+use httptask_data::Node;
+use httptask_data::openapi::entries;
+use httptask_interpreter::Formula;
+use httptask_runtime::console::count;
+use schemars::JsonSchema;
+use serde_json::{Map, Value};
+
+use super::arrival::Arrival;
+use super::expectation::first_difference;
+use super::judge::{Judge, Outcome, failure};
+use super::subset;
+
+/// How many requests that nearly match are shown.
+const SHOWN: usize = 3;
+
+/// All that is given must match.
+#[derive(JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub(super) struct Requests {
+    /// Without the query. `.json` is optional.
+    path: Option<String>,
+    /// Such as `post`.
+    method: Option<String>,
+    /// The status that it was answered with; 0 for a dropped connection.
+    status: Option<u16>,
+    /// Such as `acme.zendesk.com`.
+    host: Option<String>,
+    /// Some of its parameters. Null for one that it must not have.
+    #[schemars(with = "Option<Map<String, Value>>")]
+    query: Option<Formula>,
+    /// Some of its headers. Null for one that it must not have.
+    #[schemars(with = "Option<Map<String, Value>>")]
+    headers: Option<Formula>,
+    /// A subset of a JSON body, or all the text of any other.
+    #[schemars(with = "Option<Value>")]
+    body: Option<Formula>,
+    /// How many. By default, at least one.
+    count: Option<usize>,
+}
+
+impl Requests {
+    pub(super) fn read(node: &Node<'_>, variables: &[String]) -> Option<Self> {
+        let mut fields = node.fields()?;
+        let [path, method, host] =
+            ["path", "method", "host"].map(|key| fields.optional(key)?.text());
+        if path.as_ref().is_some_and(|path| !path.starts_with('/') || path.contains('?')) {
+            node.get("path")?
+                .error("no request can have this path")
+                .mend("start it with `/`, and put the query under `query`");
+        }
+        let [query, headers] = ["query", "headers"]
+            .map(|key| Formula::value(&subset::read(fields.optional(key)?)?, variables));
+        Some(Self {
+            query,
+            headers,
+            path,
+            method,
+            host,
+            status: fields.optional("status").and_then(|node| node.number()),
+            body: fields.optional("body").and_then(|node| Formula::value(&node, variables)),
+            count: fields.optional("count").and_then(|node| node.number()),
+        })
+    }
+
+    pub(super) fn check(&self, arrivals: &[Arrival], judge: &Judge<'_>, pointer: &str) -> Outcome {
+        let evaluate = |formula: &Option<Formula>| {
+            formula.as_ref().map(|formula| judge.evaluate(formula, &Value::Null)).transpose()
+        };
+        let (query, headers) = (
+            evaluate(&self.query)?.unwrap_or_default(),
+            evaluate(&self.headers)?.unwrap_or_default(),
+        );
+        let body = evaluate(&self.body)?;
+        let (matching, near): (Vec<_>, Vec<_>) =
+            arrivals.iter().filter(|arrival| self.addresses(arrival)).partition(|arrival| {
+                arrival.has_query(&query)
+                    && arrival.has_headers(&headers)
+                    && body.as_ref().is_none_or(|body| {
+                        first_difference(body, Some(&content(arrival)), "").is_none()
+                    })
+            });
+        let actual = matching.len();
+        if self.count.map_or(actual > 0, |expected| expected == actual) {
+            return Ok(());
+        }
+
+        let expected = self.count.map_or_else(
+            || "at least 1 such request".to_owned(),
+            |expected| count(expected, "such request"),
+        );
+        let mut finding =
+            failure(pointer, format!("expected {expected}, but the actual count is {actual}"));
+        let near = near.iter().take(SHOWN).map(|arrival| {
+            let parts = [
+                self.query.as_ref().map(|_| ("query", arrival.url.query_pairs().collect())),
+                self.headers.as_ref().map(|_| {
+                    (
+                        "headers",
+                        entries(&headers)
+                            .map(|(name, _)| (name, arrival.header(name).pop()))
+                            .collect(),
+                    )
+                }),
+                body.as_ref().map(|_| ("body", content(arrival))),
+            ];
+            format!("one had {}", judge.show(&parts.into_iter().flatten().collect()))
+        });
+        finding.note = Some(near.collect::<Vec<_>>().join("\n")).filter(|note| !note.is_empty());
+        Err(finding)
+    }
+
+    fn addresses(&self, arrival: &Arrival) -> bool {
+        self.path.as_ref().is_none_or(|path| arrival.has_path(path))
+            && self
+                .method
+                .as_ref()
+                .is_none_or(|method| method.eq_ignore_ascii_case(&arrival.method))
+            && self.status.is_none_or(|status| status == arrival.status)
+            && self.host.as_ref().is_none_or(|host| host.eq_ignore_ascii_case(&arrival.host))
+    }
+}
+
+fn content(arrival: &Arrival) -> Value {
+    serde_json::from_slice(&arrival.body)
+        .unwrap_or_else(|_| String::from_utf8_lossy(&arrival.body).into())
+}
