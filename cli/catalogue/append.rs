@@ -4,6 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use httptask_data::draft::Draft;
 use httptask_data::openapi::{entries, items};
 use httptask_data::{pointer, text, yaml};
 use httptask_runtime::console::indent;
@@ -86,8 +87,7 @@ pub(crate) fn append(path: &Path, name: &str, task_text: &str) -> Result<Appende
     let edited = edited.ok_or_else(|| {
         cannot("its layout leaves no safe place", "Nothing was changed. End its last line with a line break, or paste the task in by hand.")
     })?;
-    write(path, &edited, exists)
-        .map_err(|cause| Error::failure(format!("cannot write {}: {cause}", path.display())))?;
+    replace_file(path, &edited)?;
     Ok(Appended { name, declared })
 }
 
@@ -288,16 +288,11 @@ fn scalar(text: &str) -> String {
     if is_word { text.to_owned() } else { json!(text).to_string() }
 }
 
-/// Replaces the file whole or not at all, and keeps its permissions and any link to it.
-fn write(path: &Path, bytes: &[u8], exists: bool) -> std::io::Result<()> {
-    if !exists {
-        path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
-        return std::fs::File::create_new(path)?.write_all(bytes);
-    }
-    let path = discovery::identity(path);
-    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-    draft.write_all(bytes)?;
-    draft.as_file().set_permissions(path.metadata()?.permissions())?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failed| failed.error)
+/// Writes the file whole or not at all, and keeps its permissions and any link to it.
+pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let written = Draft::new(&discovery::identity(path)).and_then(|draft| {
+        draft.file().write_all(bytes)?;
+        draft.commit()
+    });
+    written.map_err(|cause| Error::failure(format!("cannot write {}: {cause}", path.display())))
 }

@@ -9,8 +9,9 @@ use httptask_runtime::output::Format;
 use httptask_runtime::state::State;
 use httptask_runtime::workflow::Checks;
 
+use crate::catalogue::Catalogue;
 use crate::mock::{self, Supplier};
-use crate::run::{Destination, Progress};
+use crate::run::{Destination, Examples, Progress};
 
 /// What `run` and `test-request` both take.
 #[derive(clap::Args)]
@@ -45,10 +46,24 @@ pub(crate) struct Run {
 }
 
 impl Setting {
-    pub(super) async fn open(&self, console: &Console) -> Result<(Job, Destination), Error> {
+    /// The documents in `specs` answer what the mock does not serve.
+    pub(super) async fn open(
+        &self,
+        specs: &[String],
+        console: &Console,
+    ) -> Result<(Job, Destination), Error> {
         let checks = if self.mock { mock::CHECKS } else { Checks::default() };
         let job = self.job.read(checks, console)?;
-        Ok((job, Destination::open(self.mock, &self.network, &self.files.dir, console).await?))
+        if !self.mock {
+            return Ok((job, Destination::real(&self.network, &self.files.dir, console)?));
+        }
+
+        let mut examples = Examples::default();
+        if !specs.is_empty() {
+            let catalogue = Catalogue::load(specs.iter().cloned(), &self.network, console).await?;
+            examples = Examples(catalogue.entries(console).into());
+        }
+        Ok((job, Destination::mock(examples, &self.network, &self.files.dir, console).await?))
     }
 }
 
@@ -59,7 +74,7 @@ impl Run {
     }
 
     async fn print_output(&self, console: &Console) -> Result<(), Error> {
-        let (Job { file, input, secrets }, destination) = self.setting.open(console).await?;
+        let (Job { file, input, secrets }, destination) = self.setting.open(&[], console).await?;
         // The process ends next, and taking a large definition apart first would only cost time.
         let file = std::mem::ManuallyDrop::new(file);
         let (mut host, secrets) = destination.host(&file, secrets)?;
@@ -67,14 +82,7 @@ impl Run {
             console.note(&note);
         }
 
-        // Like a missing secret, a missing connection is found before anything has taken effect.
-        if host.supplier.is_none() && !file.may_save_a_connection {
-            for name in
-                file.workflow.connections().into_iter().filter(|name| !secrets.contains_key(*name))
-            {
-                destination.client().connections().require(name).await?;
-            }
-        }
+        destination.require_connections(&file, &secrets).await?;
 
         let mut state = self.state.as_deref().map(|path| State::open(path, console)).transpose()?;
         host.show_progress(Progress::new(console, self.verbose));

@@ -15,6 +15,9 @@ pub(crate) struct TestRequest {
     /// The task to send, which gets the input as its own [default: the first call]
     #[arg(long, value_name = "NAME")]
     task: Option<String>,
+    /// With --mock: answer another API's operation from the examples in this OpenAPI document
+    #[arg(long = "spec", value_name = "FILE|DIR|URL", requires = "mock")]
+    specs: Vec<String>,
     /// Show the request, and send nothing
     #[arg(long)]
     dry_run: bool,
@@ -29,7 +32,8 @@ pub(crate) struct TestRequest {
 impl TestRequest {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let tried = async {
-            let (Job { file, input, secrets }, destination) = self.setting.open(console).await?;
+            let (Job { file, input, secrets }, destination) =
+                self.setting.open(&self.specs, console).await?;
             let plan = Plan {
                 file: &file,
                 task: self.task.as_deref(),

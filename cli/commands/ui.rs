@@ -11,12 +11,12 @@ use tokio::net::TcpListener;
 
 use crate::catalogue::{CatalogueOptions, Index};
 use crate::loopback;
-use crate::run::Destination;
+use crate::run::{Destination, Examples};
 use crate::ui::{Api, Server};
 
 #[derive(clap::Args)]
 pub(crate) struct Ui {
-    /// The workflow that "Add to workflow" appends to. Without it, the page adds to none
+    /// The workflow that the page shows, runs and adds to. It need not exist yet
     file: Option<PathBuf>,
     /// The port on 127.0.0.1 [default: any free one]
     #[arg(long, default_value_t = 0, hide_default_value = true)]
@@ -35,17 +35,17 @@ pub(crate) struct Ui {
 impl Ui {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let secrets = self.secrets.read(console)?;
-        let catalogue = self.catalogue.load(console).await?;
-        let entries = super::catalogue::entries(catalogue, console);
+        let entries = self.catalogue.load(console).await?.entries(console);
         let network = self.catalogue.network;
         let client = network.client(console)?.with_dir(&self.files.dir);
         let api = Api {
             index: Index::of(&entries),
-            entries,
+            catalogue: Examples(entries.into()),
             file: self.file,
             dir: self.files.dir,
             secrets,
             real: Destination::Real(client.clone()),
+            mock: Default::default(),
             network,
             console: console.clone(),
         };

@@ -1,6 +1,7 @@
 //! The mock Zendesk inside this process, for `--mock` and `test`.
 
 mod clock;
+pub(crate) mod consumables;
 mod remarks;
 mod sandbox;
 mod supplier;

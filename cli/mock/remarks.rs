@@ -26,6 +26,14 @@ impl Remarks {
         }
     }
 
+    /// Adds a hint that is not the journal's.
+    pub(crate) fn add(&self, hint: String) {
+        let mut state = self.state();
+        if state.heard.insert(hint.clone()) {
+            state.untold.push(hint);
+        }
+    }
+
     /// Those that are new since the last call.
     pub(crate) fn take(&self) -> Vec<String> {
         std::mem::take(&mut self.state().untold)

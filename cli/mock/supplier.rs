@@ -11,6 +11,7 @@ use httptask_runtime::workflow::Checks;
 use serde_json::Value;
 use zendesk_mock::Authorization;
 
+use super::consumables;
 use super::remarks::Remarks;
 use super::sandbox::{Sandbox, refused};
 use crate::pkce;
@@ -126,6 +127,7 @@ impl Supplier {
         {
             self.supply_grant(client, &mut task, call.grant_type).await?;
         }
+        self.supplied.borrow_mut().extend(consumables::supply(&self.sandbox.mock, &mut task));
         for policy in task.policies().cloned().collect::<Vec<_>>() {
             if let Some(id) = policy["oauth2"]["client"]["id"].as_str() {
                 self.register(id, policy["oauth2"]["client"]["secret"].as_str(), None);

@@ -16,6 +16,7 @@ use httptask_runtime::job::task_for;
 use httptask_runtime::workflow::WorkflowFile;
 use serde_json::Value;
 
+use super::examples::Examples;
 use super::progress::Progress;
 use crate::mock::Supplier;
 
@@ -24,6 +25,7 @@ pub(crate) struct LocalHost<'a> {
     clock: &'a dyn Clock,
     file: &'a WorkflowFile,
     pub(crate) supplier: Option<&'a Supplier>,
+    pub(super) examples: Examples,
     /// Without it, nothing is printed.
     progress: Option<Progress>,
     pub(crate) run_id: String,
@@ -38,6 +40,7 @@ impl<'a> LocalHost<'a> {
             clock,
             file,
             supplier: None,
+            examples: Examples::default(),
             progress: None,
             run_id: httptask_runtime::job::random_id(),
             warned,
@@ -68,12 +71,16 @@ impl<'a> LocalHost<'a> {
     pub(crate) async fn heeding<T>(
         &self,
         reference: &str,
+        prepared: &Prepared,
         work: impl AsyncFnOnce(&Client) -> T,
     ) -> (T, Vec<Finding>) {
+        let routed = match self.supplier {
+            Some(supplier) => self.examples.route(prepared.request(), &self.client, supplier).await,
+            None => None,
+        };
         let (tell, told) = mpsc::channel();
-        let client = self
-            .client
-            .clone()
+        let client = routed
+            .unwrap_or_else(|| self.client.clone())
             .on_warning(move |warning| tell.send(warning.to_owned()).unwrap_or_default());
         let result = work(&client).await;
 
@@ -150,8 +157,9 @@ impl Host for LocalHost<'_> {
             progress.sending(prepared.request());
         }
 
-        let (result, warnings) =
-            self.heeding(&reference, async |client| client.perform(&prepared).await).await;
+        let (result, warnings) = self
+            .heeding(&reference, &prepared, async |client| client.perform(&prepared).await)
+            .await;
         self.report(warnings);
         if let Some(progress) = &self.progress {
             for remark in self.take_remarks() {

@@ -100,14 +100,14 @@ impl Host for OneCall<'_> {
         let (prepared, warnings) = self.host.prepare(call).await?;
         self.outcome.borrow_mut().warnings.extend(warnings);
         if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
-            return Err(Problem::new(ProblemKind::Configuration, "The refresh was not sent")
-                .with_detail("it would destroy the old refresh token, and the new one would be neither saved nor shown")
-                .with_hint("Add `save_as: NAME` to a `zendesk-token` task, pass --reveal, or rehearse with --mock."));
+            return Err(refusal_of_an_unsaved_refresh());
         }
         self.outcome.borrow_mut().prepared = Some(prepared.clone());
         if self.sends {
-            let (sent, warnings) =
-                self.host.heeding(&reference, async |client| client.send(&prepared).await).await;
+            let (sent, warnings) = self
+                .host
+                .heeding(&reference, &prepared, async |client| client.send(&prepared).await)
+                .await;
             let mut outcome = self.outcome.borrow_mut();
             outcome.warnings.extend(warnings);
             prepared.judge(&outcome.exchange.insert(sent?).response)?;
@@ -130,6 +130,12 @@ impl Host for OneCall<'_> {
     fn observe(&self, event: Event<'_>) {
         self.host.observe(event);
     }
+}
+
+pub(super) fn refusal_of_an_unsaved_refresh() -> Problem {
+    Problem::new(ProblemKind::Configuration, "The refresh was not sent")
+                .with_detail("it would destroy the old refresh token, and the new one would be neither saved nor shown")
+                .with_hint("Add `save_as: NAME` to a `zendesk-token` task, pass --reveal, or rehearse with --mock.")
 }
 
 /// A body as it is shown. `is_json` says that a string in it was sent in its quotes.

@@ -34,8 +34,10 @@ impl Host for WatchedHost<'_> {
         self.notes.borrow_mut().warnings.extend(warnings);
 
         let _sending = self.traffic.sending(&reference, prepared.request());
-        let (result, warnings) =
-            self.inner.heeding(&reference, async |client| client.perform(&prepared).await).await;
+        let (result, warnings) = self
+            .inner
+            .heeding(&reference, &prepared, async |client| client.perform(&prepared).await)
+            .await;
         self.notes.borrow_mut().warnings.extend(warnings);
         result
     }

@@ -1,6 +1,9 @@
 //! `httptask ui`: who may talk to the page's server, and the page itself.
 
 mod api;
+mod excerpt;
+mod outcome;
+mod workflow;
 
 use http_body_util::{BodyExt, Limited};
 use hyper::body::Incoming;
@@ -14,6 +17,13 @@ use crate::pkce;
 
 const MAX_BODY_BYTES: usize = 1 << 20;
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+const SCRIPTS: [(&str, &str); 4] = [
+    ("/page.js", include_str!("page.js")),
+    ("/elements.js", include_str!("elements.js")),
+    ("/outcome.js", include_str!("outcome.js")),
+    ("/reference.js", include_str!("reference.js")),
+];
 
 pub(crate) struct Server {
     api: Api,
@@ -44,8 +54,12 @@ impl Server {
             (Method::GET, "/page.css") => {
                 reply(StatusCode::OK, "text/css; charset=utf-8", include_str!("page.css"))
             }
-            (Method::GET, "/page.js") => {
-                reply(StatusCode::OK, "text/javascript; charset=utf-8", include_str!("page.js"))
+            (Method::GET, path)
+                if let Some((_, script)) = SCRIPTS.iter().find(|(name, _)| *name == path) =>
+            {
+                // Each import needs the token too.
+                let script = script.replace(".js\";", &format!(".js?token={}\";", self.token));
+                reply(StatusCode::OK, "text/javascript; charset=utf-8", script)
             }
             (Method::POST, "/api") => match Limited::new(body, MAX_BODY_BYTES)
                 .collect()

@@ -15,6 +15,7 @@ use crate::task::Task;
 use crate::wire::curl;
 use crate::wire::delivery::Exchange;
 use crate::wire::request::Request;
+use crate::wire::response::Response;
 use crate::zendesk::host::is_zendesk;
 
 /// Performs tasks. Clones are cheap, and share their sockets and tokens. It needs a Tokio runtime.
@@ -116,6 +117,16 @@ impl Client {
     #[must_use]
     pub fn on_wait(mut self, tell: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.sender.wire.on_wait = Some(Arc::new(tell));
+        self
+    }
+
+    /// Shows `tell` each response as it arrives, with its request. Neither is masked yet.
+    #[must_use]
+    pub fn on_response(
+        mut self,
+        tell: impl Fn(&Request, &Response) + Send + Sync + 'static,
+    ) -> Self {
+        self.sender.wire.on_response = Some(Arc::new(tell));
         self
     }
 

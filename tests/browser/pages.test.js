@@ -116,13 +116,129 @@ test("descriptions and real responses are shown as text", async (t) => {
   await page.getByRole("heading", { name: `zebra ${MARKUP}` }).waitFor();
 
   await page.getByRole("button", { name: "Test request" }).click();
-  await page.getByText("out of reach under the mock").waitFor();
+  await page.getByText("No server saw this request").waitFor();
   assert.equal(requests, 0);
 
   await page.getByLabel("Real service").check();
   await page.getByRole("button", { name: "Test request" }).click();
   await page.getByText(`${MARKUP} answer`).waitFor();
   assert.deepEqual([requests, await page.locator("img, b").count(), await page.title()], [1, 0, "httptask"]);
+});
+
+test("Markdown is drawn, without its HTML, its images and its other links", async (t) => {
+  const { folder, page, start } = await setUp(t);
+  const description = [
+    "## Limits", "* one\n* two", "| a | b |\n|-|-|\n| c | d |", "```\nlisted\n```", MARKUP,
+    "[web](https://example.com/a) [script](javascript:alert(1)) [near](/api) ![chart](https://example.com/c.png)",
+  ].join("\n\n");
+  writeFileSync(join(folder, "api.json"), JSON.stringify({ openapi: "3.0.0", paths: { "/": { get: { description } } } }));
+  await page.goto(await start("httptask", "ui", "--spec", "api.json"));
+  await page.getByRole("heading", { name: "Limits" }).waitFor();
+
+  const texts = (selector) => page.locator(`#reference ${selector}`).allTextContents();
+  assert.deepEqual(await Promise.all(["li", "th", "td", "pre", "a", "img", "b"].map(texts)), [
+    ["one", "two"], ["a", "b"], ["c", "d"], ["listed\n"], ["web"], [], [],
+  ]);
+  await page.getByText("web script near chart").waitFor();
+  await page.getByText(MARKUP).waitFor();
+});
+
+const FLOW = `# Kept.
+document: { dsl: 1.0.3, namespace: test, name: test, version: 1.0.0 }
+use:
+  authentications:
+    ours: { oauth2: { use: zendesk } }
+do:
+  - raise:
+      call: http
+      with:
+        method: put
+        endpoint: { uri: "https://acme.zendesk.com/api/v2/tickets/30000000001", authentication: { use: ours } }
+        body: { ticket: { priority: low } }
+  - read:   # kept too
+      call: http
+      with:
+        method: get
+        endpoint: { uri: "https://acme.zendesk.com/api/v2/tickets/5", authentication: { use: ours } }
+`;
+
+test("a task of the file is opened, checked as it is typed, tested, saved and run", async (t) => {
+  const { folder, page, start } = await setUp(t);
+  const file = join(folder, "flow.yaml");
+  writeFileSync(file, FLOW);
+  await page.goto(await start("httptask", "ui", "flow.yaml"));
+  const press = (name) => page.getByRole("button", { name }).click();
+  const [task, steps] = [page.locator("#task"), page.locator(".steps li")];
+  await page.getByText("CreateTokenForGrantType").waitFor();
+
+  await press("Run workflow");
+  await page.getByText("The run failed").waitFor();
+  assert.match(await steps.nth(0).textContent(), /raise in [\d.]+ ms.*PUT.*tickets\/30000000001.*200 OK.*"priority": "low"/s);
+  assert.match(await steps.nth(1).textContent(), /read.*GET.*404 Not Found.*flow\.yaml:13/s);
+
+  await press("raise http");
+  await page.getByText("UpdateTicket · scope").waitFor();
+  const text = await task.inputValue();
+  await task.fill(text.replace("priority", "priorty"));
+  await page.locator("#findings").getByText("did you mean `priority`?").waitFor();
+  await task.fill(text.replace("low", "urgent"));
+  await page.locator("#findings").waitFor({ state: "hidden" });
+  await press("Test request");
+  await page.getByText('"priority": "urgent"').first().waitFor();
+  assert.equal(readFileSync(file, "utf8"), FLOW);
+  await press("Save");
+  await page.getByText("Saved flow.yaml.").waitFor();
+  assert.equal(readFileSync(file, "utf8"), FLOW.replace("low", "urgent"));
+
+  writeFileSync(file, FLOW.replace("tickets/5", "users/me"));
+  await press("Save");
+  await page.locator("#outcome").getByText("has changed on disk").waitFor();
+  assert.equal(readFileSync(file, "utf8"), FLOW.replace("tickets/5", "users/me"));
+  await press("Run workflow");
+  await page.getByText("The run succeeded").waitFor();
+  assert.match(await page.locator("#outcome > pre").textContent(), /Ada Admin/);
+});
+
+test("the mock keeps its state until it is reset, and a code expires on its clock", async (t) => {
+  const { page, start } = await setUp(t);
+  await page.goto(await start("httptask", "ui"));
+  const press = (name) => page.getByRole("button", { name }).click();
+  const answered = async (text) => {
+    await press("Test request");
+    await page.locator("#outcome").getByText(text).first().waitFor();
+  };
+  const choose = async (words, id) => {
+    await page.getByLabel("Search operations").fill(words);
+    await page.getByText(`${id} · scope`).waitFor();
+  };
+  await page.getByText("CreateTokenForGrantType").waitFor();
+
+  await page.keyboard.press("/");
+  assert.equal(await page.getByLabel("Search operations").inputValue(), "");
+  for (const [advances, text] of [[false, "200 OK"], [true, "code expired 60 s ago"]]) {
+    await press("Get a code");
+    await page.getByText("The input has a new").waitFor();
+    if (advances) {
+      await press("Advance");
+      await page.getByText("00:03:00 UTC").waitFor();
+    }
+    await answered(text);
+  }
+
+  await choose("create ticket", "CreateTicket");
+  await answered("201 Created");
+  await choose("show ticket", "ShowTicket");
+  await page.locator("#input").fill("subdomain: acme\nticket_id: 30000000004");
+  await answered("200 OK");
+  await press("Reset");
+  await page.getByText("00:00:00 UTC").waitFor();
+  await answered("404 Not Found");
+
+  await choose("reply to ticket", "UpdateTicket");
+  assert.equal(await page.locator("#example").inputValue(), "comment");
+  await page.locator("#example").selectOption("solve");
+  await page.waitForFunction(() => document.getElementById("task").value.includes("solved"));
+  await answered('"status": "solved"');
 });
 
 test("the mock's consent page allows, denies, and escapes its text", async (t) => {

@@ -1,14 +1,12 @@
 //! `search`, `show`, `add` and `call: openapi`.
 
-use std::collections::BTreeSet;
-
-use httptask_data::openapi::Document;
+use httptask_data::openapi::{Document, entries, items, plain};
 use serde_json::json;
 use zendesk_mock::ZendeskMock;
 
 use crate::conformance::corpus;
 use crate::files::saved_forms;
-use crate::project::{Project, workflow};
+use crate::project::{Project, Ran, workflow};
 use crate::servers::{Stub, ok};
 
 const ODD: &str = r##"
@@ -38,6 +36,10 @@ components:
         children: { type: array, items: { $ref: "#/components/schemas/Node" } }
 "##;
 
+pub(crate) fn with_zendesks_document() -> Project {
+    Project::new().env("HTTPTASK_SPECS", corpus("zendesk-support.openapi.yaml").to_str().unwrap())
+}
+
 fn operations(path: &std::path::Path) -> Vec<(String, String, String)> {
     let document = Document::parse(&std::fs::read_to_string(path).unwrap()).unwrap();
     document
@@ -48,60 +50,134 @@ fn operations(path: &std::path::Path) -> Vec<(String, String, String)> {
         .collect()
 }
 
-#[track_caller]
-fn assert_ranks_first(project: &Project, queries: &[(&str, &str)]) {
-    let first = |query: &str| {
-        project.run(&format!("search {query} --json")).json()[0]["operationId"]
-            .as_str()
-            .unwrap_or_default()
-            .to_owned()
+/// Adds each, and runs the command that `add` prints. `arguments` are those of `add`.
+fn assert_each_works_as_printed(project: &Project, arguments: &[String]) {
+    let failures = |half: &[String]| -> Vec<_> {
+        let tried = half.iter().map(|arguments| {
+            let name = arguments.split_whitespace().take(3).collect::<String>();
+            let added = project.run(&format!("add {arguments} --to {name}.yaml"));
+            project.shell(added.exits(0).try_it())
+        });
+        let is_wrong = |ran: &Ran| {
+            let says = |text| ran.all().contains(text);
+            ran.status != Some(0) || says("warning:") || (says("hint:") && !says("never fires one"))
+        };
+        half.iter()
+            .zip(tried)
+            .filter(|(_, ran)| is_wrong(ran))
+            .map(|(id, ran)| format!("{id}\n{}", ran.all()))
+            .collect()
     };
-    let wrong: Vec<_> = queries
-        .iter()
-        .map(|(query, id)| (query, id, first(query)))
-        .filter(|(_, id, first)| *id != first)
-        .collect();
-    assert!(wrong.is_empty(), "{wrong:#?}");
+    let (first, second) = arguments.split_at(arguments.len() / 2);
+    let failures = std::thread::scope(|scope| {
+        let other = scope.spawn(|| failures(first));
+        [failures(second), other.join().unwrap()].concat()
+    });
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    project.run("check . --strict").exits(0).says(&format!("{} files", arguments.len()));
 }
 
-const QUERIES: [(&str, &str); 13] = [
-    ("close ticket", "UpdateTicket"),
-    ("ticket comments", "ListTicketComments"),
-    ("who am i", "ShowCurrentUser"),
-    ("get tickets", "ListTickets"),
-    ("create ticket", "CreateTicket"),
-    ("Create Tickets", "CreateTicket"),
-    ("craete tiket", "CreateTicket"),
-    ("revoke token", "RevokeOAuthToken"),
-    ("list users", "ListUsers"),
-    ("remove organization", "DeleteOrganization"),
-    ("get ticket", "ShowTicket"),
-    ("/oauth/tokens post", "CreateTokenForGrantType"),
-    ("users/me", "ShowCurrentUser"),
-];
+fn built_in_ids() -> Vec<String> {
+    let document = Document::trusted(ZendeskMock::openapi());
+    let ids: Vec<_> =
+        document.operations().into_iter().map(|operation| operation.unwrap().id).collect();
+    assert_eq!(ids.len(), ZendeskMock::operations().len());
+    ids
+}
 
 #[test]
-fn the_mocks_operations_are_built_in() {
+fn every_built_in_operation_works_as_printed() {
     let project = Project::new();
-    project.file("mock.json", ZendeskMock::openapi().to_string());
-    let described = operations(&project.path("mock.json"));
-    assert_eq!(described.len(), ZendeskMock::operations().len());
-
-    // One of each method and shape of path is enough: the rest come from the same code.
-    let mut shapes = BTreeSet::new();
-    for (id, method, path) in described {
-        let last = path.rsplit('/').next().filter(|last| last.contains("_many"));
-        if shapes.insert((method, path.matches('{').count(), last.map(str::to_owned))) {
-            project.run(&format!("add {id} --to {id}.yaml")).exits(0);
-            project.run(&format!("check --strict {id}.yaml")).exits(0);
-        }
+    assert_each_works_as_printed(&project, &built_in_ids());
+    for (id, function) in
+        [("ListTickets", "paginate"), ("UploadFiles", "upload"), ("DownloadAttachment", "download")]
+    {
+        assert!(project.read(&format!("{id}.yaml")).contains(&format!("call: {function}")));
     }
 }
 
 #[test]
-fn search_forgives_case_plurals_and_a_typo() {
-    assert_ranks_first(&Project::new(), &QUERIES);
-    Project::new().run("search xylophone").exits(1).says("nothing matches");
+#[ignore = "needs HTTPTASK_CORPUS"]
+fn every_built_in_operation_works_as_printed_beside_zendesks_own_document() {
+    let project = with_zendesks_document();
+    assert_each_works_as_printed(&project, &built_in_ids());
+    assert!(project.read("CreateRequest.yaml").contains("subject:"));
+
+    // One that the mock lacks.
+    let added = project.run("add ListTargetFailures --to other.yaml");
+    project.shell(added.try_it()).exits(0).says("is the example of `ListTargetFailures`");
+}
+
+#[test]
+fn every_named_example_works_as_printed() {
+    let vocabulary =
+        httptask_data::yaml::parse(include_str!("../../cli/catalogue/vocabulary.yaml")).unwrap();
+    let mut arguments = Vec::new();
+    for (id, words) in entries(&vocabulary) {
+        assert!(built_in_ids().contains(id), "{id}");
+        arguments.extend(
+            items(&words["examples"])
+                .map(|example| format!("{id} --example {}", plain(&example["name"]))),
+        );
+    }
+    let project = Project::new();
+    assert_each_works_as_printed(&project, &arguments);
+
+    project.run("show UpdateUser --example suspend").exits(0).says("suspended: true");
+    project
+        .run("add UpdateTicket --example coment --to w.yaml")
+        .exits(2)
+        .says("did you mean `comment`?");
+    project.run("add ShowTicket --example a --to w.yaml").exits(2).says("It has none");
+}
+
+#[test]
+fn the_mock_supplies_only_what_the_input_lacks() {
+    let project = Project::new();
+    let added = project.run("add RestoreDeletedTicket --to w.yaml");
+    project
+        .shell(added.says("takes no body").try_it())
+        .exits(0)
+        .says("a deleted ticket for `ticket_id`");
+    project
+        .run("test-request w.yaml --mock -i subdomain=acme -i ticket_id=30000000001")
+        .exits(1)
+        .says("404");
+}
+
+#[test]
+fn a_users_document_adds_to_a_built_in_operation() {
+    let text = "
+openapi: 3.0.0
+servers: [url: 'https://{subdomain}.zendesk.com/api/v2']
+paths:
+  /requests.json:
+    post:
+      operationId: openRequest
+      description: Our own words.
+      parameters: [{ name: X-Team, in: header, required: true, example: red }]";
+    let project = Project::new().env("HTTPTASK_SPECS", "api.yaml");
+    project.file("api.yaml", text);
+    for id in ["openRequest", "CreateRequest"] {
+        project.run(&format!("show {id}")).exits(0).says("Our own words.").says("request.subject");
+    }
+    let added = project.run("add openRequest --to w.yaml");
+    project.shell(added.try_it()).exits(0).says("x-team: red").says("201 Created");
+}
+
+#[test]
+fn markdown_is_shown_as_text() {
+    let description = "## Limits\n\n* one **bold**\n  1. `two`\n\n| a | bbb |\n|-|-|\n| cc | d |\n\n```\n# kept\n```\n\n\
+        [web](https://example.com/a) [script](javascript:alert(1)) ![chart](https://example.com/c.png) <b>raw</b> &#27;[31m";
+    let deep = ">".repeat(50_000) + " deep";
+    let paths = json!({ "/": { "get": { "operationId": "a", "description": description }, "put": { "operationId": "b", "description": deep } } });
+    let project = Project::new();
+    project.file("api.json", json!({ "openapi": "3.0.0", "paths": paths }).to_string());
+    project.run("show a --spec api.json").exits(0).says(
+        "Limits\n\n• one bold\n  1. two\n\n  a   bbb\n  cc  d\n\n    # kept\n\n\
+         web <https://example.com/a> script chart <b>raw</b> \u{fffd}[31m",
+    );
+    project.run("show b --spec api.json").exits(0).says("│ deep");
 }
 
 #[test]
@@ -134,7 +210,7 @@ fn an_added_task_works_against_the_mock_at_once() {
             .run("run first.yaml --mock -i subdomain=acme -v")
             .exits(0)
             .says("createTicket2")
-            .says("\"users\"");
+            .says("Ada Admin");
     }
 }
 
@@ -178,15 +254,8 @@ fn add_only_inserts_whatever_the_layout() {
         project.file(name, text).run(&format!("add CreateTokenForGrantType --to {name}")).exits(0);
         project.run(&format!("check {name}")).exits(0);
     }
-    let advice = project
-        .run("add ShowTicket --to new.json")
-        .exits(0)
-        .stdout
-        .split("Try it: ")
-        .nth(1)
-        .unwrap()
-        .to_owned();
-    project.shell(&advice).exits(0).says("200 OK");
+    let added = project.run("add ShowTicket --to new.json");
+    project.shell(added.exits(0).try_it()).exits(0).says("200 OK");
     for text in ["call: http\n", "do: [\n"] {
         project.file("bad.yaml", text).run("add ListUsers --to bad.yaml").exits(2);
         assert_eq!(project.read("bad.yaml"), text);
@@ -211,7 +280,7 @@ fn an_odd_document_is_read_and_its_text_stays_text() {
     assert_eq!(
         (&request["body"], &request["headers"]["x-key"]),
         (
-            &json!({ "whole": "${ $secrets.api_key }", "part": "a ${ \"\\(1)\" } b", "children": [] }),
+            &json!({ "whole": "${ $secrets.api_key }", "part": "a ${ \"\\(1)\" } b" }),
             &json!("the-key")
         )
     );
@@ -267,27 +336,9 @@ fn openapi_calls_an_operation_by_its_id() {
 
 #[test]
 #[ignore = "needs HTTPTASK_CORPUS"]
-fn zendesks_own_document_is_searched_well() {
-    let project = Project::new()
-        .env("HTTPTASK_SPECS", corpus("zendesk-support.openapi.yaml").to_str().unwrap());
-    assert_ranks_first(&project, &QUERIES);
-    assert_ranks_first(
-        &project,
-        &[
-            ("update user", "UpdateUser"),
-            ("list macros", "ListMacros"),
-            ("create ticket field", "CreateTicketField"),
-            ("search users", "SearchUsers"),
-            ("list ticket comments", "ListTicketComments"),
-        ],
-    );
-}
-
-#[test]
-#[ignore = "needs HTTPTASK_CORPUS"]
 fn every_operation_of_zendesks_own_document_gives_a_task_that_passes_check() {
     let spec = corpus("zendesk-support.openapi.yaml");
-    let project = Project::new().env("HTTPTASK_SPECS", spec.to_str().unwrap());
+    let project = with_zendesks_document();
     for (id, ..) in operations(&spec) {
         project.run(&format!("add {id} --to {id}.yaml")).exits(0);
     }

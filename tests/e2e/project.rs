@@ -148,7 +148,7 @@ impl Project {
     }
 
     pub(crate) fn shell(&self, script: &str) -> Ran {
-        self.file("script.sh", script).program("sh").arg("script.sh").output().unwrap().into()
+        self.program("sh").args(["-c", script]).output().unwrap().into()
     }
 }
 
@@ -220,6 +220,12 @@ impl Ran {
     pub(crate) fn never_says(&self, text: &str) -> &Self {
         assert!(!self.all().contains(text), "{text:?} is in:\n{}", self.all());
         self
+    }
+
+    /// The command that `add` suggests.
+    #[track_caller]
+    pub(crate) fn try_it(&self) -> &str {
+        self.says("Try it: ").stdout.split_once("Try it: ").unwrap().1
     }
 
     #[track_caller]

@@ -1,9 +1,36 @@
-//! Who may use the page's server. The page itself is tested in tests/browser.
+//! The page's server. The page itself is tested in tests/browser.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
+use crate::files::saved_forms;
 use crate::gate::fetch;
-use crate::project::Project;
+use crate::project::{Project, Running, workflow};
+
+/// The server, as its page talks to it.
+pub(crate) struct Page {
+    api: String,
+    _server: Running,
+}
+
+impl Page {
+    pub(crate) fn open(project: &Project, arguments: &str) -> Self {
+        let mut server = project.spawn(&format!("ui {arguments}"));
+        Self { api: server.first_line().replace("/?", "/api?"), _server: server }
+    }
+
+    pub(crate) fn ask(&self, question: Value) -> Value {
+        let reply = fetch("POST", &self.api, "", &question.to_string());
+        serde_json::from_str(reply.split_once("\r\n\r\n").unwrap().1).expect(&reply)
+    }
+
+    /// Opens the task, and saves it as `change` makes it.
+    fn edit(&self, reference: &str, change: impl Fn(&str) -> String) -> Value {
+        let task = self.ask(json!({ "ask": "open", "reference": reference }));
+        let opened = json!({ "reference": reference, "version": task["version"] });
+        let text = task["task"].as_str().unwrap_or_else(|| panic!("{task}"));
+        self.ask(json!({ "ask": "save", "task": change(text), "opened": opened }))
+    }
+}
 
 #[test]
 fn it_needs_its_token_its_host_and_its_origin() {
@@ -43,4 +70,66 @@ fn it_needs_its_token_its_host_and_its_origin() {
     assert_ne!(project.spawn("ui").first_line().split_once('?').unwrap().1, query);
     ui.signal("INT");
     ui.finish().exits(0);
+}
+
+#[test]
+fn a_saved_task_changes_only_its_own_bytes_whatever_the_layout() {
+    let project = Project::new();
+    let page = Page::open(&project, "w.yaml");
+    for (reference, text) in [
+        (
+            "/do/0/a",
+            "do:\n  - a: # why\n      set:\n\n        x: OLD # kept\n# left\n        y: 1  \n\n  # about b\n  - b: { wait: PT1S }",
+        ),
+        (
+            "/do/1/a",
+            "do:\n- z: { set: &s { k: 1 } }\n- 'a': &a\n    set:\n      x: |\n        OLD\n          # text\n      y: *s\n",
+        ),
+        ("/do/0/a", "do:\n  - a: { set: { x: OLD, y: '}' } } # }\n"),
+        ("/do/0/t/try/0/a", "do: [t: { try: [a: { set: {\n    x: OLD } }], catch: {} }]\n"),
+        (
+            "/use/functions/f",
+            "use:\n  functions:\n    f:\n      set: { x: OLD }\ndo: [a: { call: f }]\n",
+        ),
+    ] {
+        let text = workflow(text);
+        for (before, after) in
+            saved_forms(&text).into_iter().zip(saved_forms(&text.replace("OLD", "né")))
+        {
+            project.file("w.yaml", &before);
+            assert_eq!(page.edit(reference, str::to_owned)["added"], "Saved w.yaml.", "{text}");
+            assert_eq!(std::fs::read(project.path("w.yaml")).unwrap(), before, "{text}");
+            page.edit(reference, |task| task.replace("OLD", "né"));
+            assert_eq!(std::fs::read(project.path("w.yaml")).unwrap(), after, "{text}");
+        }
+
+        project.file("w.yaml", &text);
+        page.edit(reference, |_| "set:\n  other: form\n".to_owned());
+        let saved = httptask_data::yaml::parse(&project.read("w.yaml")).unwrap();
+        assert_eq!(
+            saved.pointer(reference),
+            Some(&json!({ "set": { "other": "form" } })),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn neither_a_mistake_nor_a_file_that_changed_meanwhile_is_saved() {
+    let (project, text) = (Project::new(), workflow("do:\n  - a:\n      wait: PT1S\n"));
+    let page = Page::open(project.file("w.yaml", &text), "w.yaml");
+    for (task, cause) in
+        [("wiat: PT1S", "did you mean `wait`?"), ("wait: [", "w.yaml:"), ("", "not a task")]
+    {
+        let answer = page.edit("/do/0/a", |_| task.to_owned());
+        assert!(answer["error"].as_str().unwrap().contains(cause), "{answer}");
+        assert_eq!(project.read("w.yaml"), text);
+    }
+
+    let answer = page.edit("/do/0/a", |task| {
+        project.file("w.yaml", format!("{text}# theirs"));
+        task.replace("1S", "2S")
+    });
+    assert!(answer["error"].as_str().unwrap().contains("has changed on disk"));
+    assert_eq!(project.read("w.yaml"), text + "# theirs");
 }

@@ -1,12 +1,17 @@
 //! OpenAPI 3.0, 3.1 and Swagger 2 documents, read as one model.
 
+mod encoding;
 mod operation;
+mod server;
+mod stand_in;
 mod style;
 
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
+pub use self::encoding::{Encoding, FORM};
 pub use self::operation::{Body, Location, Operation, Parameter};
+pub use self::server::Server;
 pub use self::style::{Form, Style};
 use crate::{Finding, Place, Severity, pointer, yaml};
 
@@ -101,4 +106,9 @@ pub fn items(value: &Value) -> impl Iterator<Item = &Value> {
 /// Text as it is, and anything else as JSON.
 pub fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// The name of each `{name}` in a path or a server's URL.
+pub fn placeholders(template: &str) -> impl Iterator<Item = &str> {
+    template.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
 }

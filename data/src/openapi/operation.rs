@@ -1,7 +1,6 @@
 use serde_json::Value;
-use url::Url;
 
-use super::{Document, entries, items, plain};
+use super::{Document, Server, entries, items};
 
 /// One method of one path.
 #[derive(Clone, Debug)]
@@ -18,6 +17,8 @@ pub struct Operation<'a> {
     pub parameters: Vec<Parameter<'a>>,
     /// What it takes as a body.
     pub body: Option<Body<'a>>,
+    /// Where it is served.
+    pub server: Server<'a>,
     /// The operation object as written.
     pub definition: &'a Value,
     path_item: &'a Value,
@@ -95,9 +96,11 @@ impl<'a> Operation<'a> {
             path,
             parameters: Vec::new(),
             body: None,
+            server: Server::default(),
             definition,
             path_item,
         };
+        operation.server = Server::of(&operation);
         for parameter in items(&path_item["parameters"]).chain(items(&definition["parameters"])) {
             operation.add(document.resolve(parameter)?)?;
         }
@@ -153,16 +156,6 @@ impl<'a> Operation<'a> {
         Ok(())
     }
 
-    /// Whether its Swagger 2 form can only be sent as `multipart/form-data`.
-    pub fn needs_multipart(&self) -> bool {
-        let consumes = |kind: &str| {
-            items(self.inherited("consumes"))
-                .filter_map(Value::as_str)
-                .any(|name| name.contains(kind))
-        };
-        consumes("multipart") && !consumes("urlencoded")
-    }
-
     /// A text member such as `summary`, or nothing.
     pub fn text(&self, key: &str) -> &'a str {
         self.definition[key].as_str().unwrap_or_default()
@@ -174,70 +167,6 @@ impl<'a> Operation<'a> {
             .into_iter()
             .find_map(|owner| owner.get(key))
             .unwrap_or(&Value::Null)
-    }
-
-    /// The URL that `path` is appended to. It may be relative to the document, and hold `{variables}`.
-    pub fn server(&self) -> String {
-        let root = self.document.root();
-        let server =
-            self.inherited("servers")[0]["url"].as_str().map(str::to_owned).unwrap_or_else(|| {
-                let base = root["basePath"].as_str().unwrap_or_default();
-                let schemes = self.inherited("schemes");
-                let http_only = items(schemes).any(|scheme| scheme == "http")
-                    && items(schemes).all(|scheme| scheme != "https");
-                match root["host"].as_str() {
-                    Some(host) => {
-                        format!("{}://{host}{base}", if http_only { "http" } else { "https" })
-                    }
-                    None => base.to_owned(),
-                }
-            });
-        server.trim_end_matches('/').to_owned()
-    }
-
-    /// [`server`](Self::server) as an absolute URL, for a document that was found at `location`.
-    /// Its variables have their defaults.
-    pub fn server_at(&self, location: Option<&Url>) -> Option<String> {
-        self.server_with(&Value::Null, location)
-    }
-
-    /// The same, where the user has `given` values by name. One that is the document's own, or that
-    /// opens the URL, is put in as it is. Any other stays a `{name}`, to be filled in with care.
-    pub fn server_with(&self, given: &Value, location: Option<&Url>) -> Option<String> {
-        let mut server = self.server();
-        for (name, default) in self.server_defaults().filter(|(name, _)| given[name].is_null()) {
-            server = server.replace(&format!("{{{name}}}"), &default);
-        }
-        for (name, value) in entries(given) {
-            let (placeholder, variable) =
-                (format!("{{{name}}}"), &self.inherited("servers")[0]["variables"][name]);
-            let is_listed = variable["default"] == *value
-                || items(&variable["enum"]).any(|listed| listed == value);
-            let value = value.as_str().filter(|value| !value.contains(['{', '?', '#']));
-            if let Some(value) = value
-                && (is_listed || server.starts_with(&placeholder))
-            {
-                server = server.replace(&placeholder, value.trim_end_matches('/'));
-            }
-        }
-
-        let absolute = if server.contains("://") || server.starts_with('{') {
-            server
-        } else if server.starts_with("//") {
-            format!("{}:{server}", location.map_or("https", Url::scheme))
-        } else {
-            let joined = location?.join(if server.is_empty() { "/" } else { &server }).ok()?;
-            joined.as_str().replace("%7B", "{").replace("%7D", "}")
-        };
-        Some(absolute.trim_end_matches('/').to_owned())
-    }
-
-    /// The server's variables with their defaults, except `subdomain`: a default for that would
-    /// send the user's credentials to somebody else's account.
-    pub fn server_defaults(&self) -> impl Iterator<Item = (&'a str, String)> + use<'a> {
-        entries(&self.inherited("servers")[0]["variables"])
-            .filter(|(name, _)| *name != "subdomain")
-            .filter_map(|(name, variable)| Some((name.as_str(), plain(variable.get("default")?))))
     }
 }
 

@@ -206,7 +206,8 @@ impl Workflow {
         self.calls.iter().map(|task| task.name.as_str())
     }
 
-    /// A workflow that only makes the call of the task `name`, by default the first call.
+    /// A workflow that only makes the call of the task `name`, by default the first call. A task's
+    /// JSON pointer names it too.
     ///
     /// Its input stands in for all that the rest would have provided: it is the task's input and
     /// `$context`, and its members are the variables of enclosing loops.
@@ -215,8 +216,9 @@ impl Workflow {
     ///
     /// There is no such call.
     pub fn excerpt(&self, name: Option<&str>) -> Result<Self, Finding> {
-        let Some(task) = self.calls.iter().find(|task| name.is_none_or(|name| name == task.name))
-        else {
+        let is_meant =
+            |task: &&Arc<Task>| name.is_none_or(|name| name == task.name || name == task.reference);
+        let Some(task) = self.calls.iter().find(is_meant) else {
             let mut finding = Finding::error("/do", "no task here sends a request");
             if let Some(name) = name {
                 finding.message = format!("no task named `{name}` sends a request");

@@ -44,7 +44,7 @@ pub(super) fn operations() -> Vec<Operation> {
         )
         .access(Access::Anyone)
         .query([text("name")])
-        .tells("The file's bytes."),
+        .gives(200, Outcome::File),
     ]
 }
 

@@ -94,7 +94,7 @@ pub(super) fn operations() -> Vec<Operation> {
                 "Download an article's attachment",
                 download,
             )
-            .tells("The file's bytes."),
+            .gives(200, Outcome::File),
     ]
 }
 

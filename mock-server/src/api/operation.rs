@@ -51,6 +51,8 @@ pub(crate) enum Outcome {
     /// A list under this name.
     Page(&'static str, Pages),
     Job,
+    /// A file's bytes.
+    File,
     /// Something else, in words.
     Other(&'static str),
 }

@@ -171,6 +171,10 @@ fn responses(operation: &Operation) -> Value {
         ),
         Outcome::Page(name, _) => json!({ "description": format!("A page under `{name}`.") }),
         Outcome::Job => json!({ "description": "The job, under `job_status`." }),
+        Outcome::File => json!({
+            "description": "The file's bytes.",
+            "content": { "application/octet-stream": {} },
+        }),
         Outcome::Other(what) => json!({ "description": what }),
     };
 

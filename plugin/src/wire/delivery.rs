@@ -26,6 +26,7 @@ const MAX_WAITS: usize = 3;
 const MAX_WAITS_IN_A_CROWD: usize = 30;
 
 type Listener = Arc<dyn Fn(&str) + Send + Sync>;
+type Witness = Arc<dyn Fn(&Request, &Response) + Send + Sync>;
 
 /// Delivers requests. Clones share their sockets.
 #[derive(Clone)]
@@ -36,6 +37,7 @@ pub(crate) struct Wire {
     pub(crate) on_wait: Option<Listener>,
     pub(crate) on_warning: Option<Listener>,
     pub(crate) on_transfer: Option<Watcher>,
+    pub(crate) on_response: Option<Witness>,
     has_sent: Arc<AtomicBool>,
     pacer: Arc<Pacer>,
 }
@@ -69,6 +71,7 @@ impl Default for Wire {
             on_wait: None,
             on_warning: None,
             on_transfer: None,
+            on_response: None,
             has_sent: Arc::default(),
             pacer: Arc::default(),
         }
@@ -187,6 +190,9 @@ impl Wire {
             };
             let response = self.round_trip(request, limit).await?;
             response.teach(&self.masker);
+            if let Some(tell) = &self.on_response {
+                tell(request, &response);
+            }
             if let Some(permit) = permit {
                 permit.settle(&response, self.clock.now());
             }

@@ -1,6 +1,8 @@
 //! An operation and its `parameters`, as the arguments of `call: http`.
 
-use httptask_data::openapi::{Body, Form, Location, Operation, Parameter, Style, plain};
+use httptask_data::openapi::{
+    Body, Encoding, FORM, Form, Location, Operation, Parameter, Style, placeholders, plain,
+};
 use httptask_data::{Node, suggest};
 use serde_json::{Map, Value, json};
 use url::Url;
@@ -10,7 +12,6 @@ use crate::arguments::{query, uri};
 use crate::task::Task;
 use crate::zendesk::{api, host};
 
-const FORM: &str = "application/x-www-form-urlencoded";
 const USE_UPLOAD: &str = "send it with `call: upload` and `parts`";
 
 pub(super) struct Translation {
@@ -43,7 +44,7 @@ impl Translation {
             .get("parameters")
             .filter(|node| !node.value.is_null())
             .unwrap_or_else(|| arguments.standing_for(&no_parameters));
-        let Some(server) = operation.server_with(given.value, base) else {
+        let Some(server) = operation.server.at(given.value, base) else {
             return arguments.get("document")?.refuse(
                 "the document names no server",
                 "add `servers` to it, or use `call: http`",
@@ -141,7 +142,7 @@ impl Draft<'_> {
                 }
             },
             Location::Form
-                if parameter.schema["type"] == "file" || self.operation.needs_multipart() =>
+                if parameter.schema["type"] == "file" || self.operation.takes_only_multipart() =>
             {
                 return node.refuse(
                     format!(
@@ -215,28 +216,22 @@ fn push_styled(
 
 /// A form follows the styles of its `encoding`. Anything else is left to `call: http`.
 fn encode_body(body: &Body<'_>, node: &Node<'_>) -> Option<Value> {
-    if body.media_type.starts_with("multipart/") {
+    let encoding = Encoding::of(body.media_type);
+    if encoding == Encoding::Multipart {
         return node.refuse(
             "this body is a multipart form, which `call: openapi` does not send",
             USE_UPLOAD,
         );
     }
-    if !node.value.is_object() || !body.media_type.starts_with(FORM) {
+    if !node.value.is_object() || encoding != Encoding::Form {
         return Some(node.value.clone());
     }
 
     let mut pairs = Vec::new();
     for (name, field) in node.entries()? {
-        let encoding = &body.content["encoding"][name];
-        if encoding.get("style").or(encoding.get("explode")).is_some() {
-            push_styled(
-                name,
-                &field,
-                Style::of(encoding, Location::Form),
-                uri::encode,
-                &mut pairs,
-            )?;
-        } else if encoding["contentType"].as_str().is_some_and(|kind| kind.contains("json")) {
+        if let Some(style) = body.style_of(name) {
+            push_styled(name, &field, style, uri::encode, &mut pairs)?;
+        } else if body.takes_json_in(name) {
             pairs.push(format!("{}={}", uri::encode(name), uri::encode(&field.value.to_string())));
         } else {
             query::push_pairs(name, &field, &|_| false, &mut pairs);
@@ -252,9 +247,9 @@ fn check_names(
     given: &Node<'_>,
     task: &Task,
 ) -> Option<()> {
-    let (id, written_server) = (&operation.id, operation.server());
+    let id = &operation.id;
     let mut known: Vec<_> =
-        placeholders(&written_server).chain(placeholders(operation.path)).collect();
+        placeholders(&operation.server.url).chain(placeholders(operation.path)).collect();
     known.extend(operation.parameters.iter().map(|parameter| parameter.name));
     known.extend(body_names(operation));
     for (name, node) in given.entries()?.into_iter().filter(|(name, _)| !known.contains(name)) {
@@ -302,10 +297,6 @@ fn body_names<'a>(operation: &Operation<'a>) -> impl Iterator<Item = &'a str> {
             .iter()
             .all(|parameter| parameter.name != "body" && parameter.location != Location::Form);
     own.into_iter().chain(is_free.then_some("body"))
-}
-
-fn placeholders(template: &str) -> impl Iterator<Item = &str> {
-    template.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
 }
 
 fn value_of<'a>(given: &Node<'a>, name: &str) -> Option<Node<'a>> {

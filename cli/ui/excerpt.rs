@@ -1,0 +1,169 @@
+//! One task's text, cut out of its file and put back, with every other byte left as it is.
+
+use std::ops::Range;
+
+use httptask_data::yaml;
+use httptask_runtime::console::indent;
+use httptask_runtime::source::Source;
+
+/// In one task. Each is a parse of all that came before it.
+const MAX_BRACES: usize = 500;
+
+/// Where a task's value stands in its file.
+pub(super) struct Excerpt<'a> {
+    file: &'a str,
+    range: Range<usize>,
+    layout: Layout,
+    /// What its lines are indented by.
+    margin: usize,
+}
+
+#[derive(PartialEq)]
+enum Layout {
+    /// On the lines below its name. The range starts at the end of the name's line.
+    Block,
+    /// In braces after its name, which opens a line.
+    Braces,
+    /// In braces, inside other brackets.
+    Nested,
+    /// The file is one bare task.
+    Whole,
+}
+
+impl<'a> Excerpt<'a> {
+    /// `None` if it is not written out there, such as one that an alias brings.
+    pub(super) fn of(source: &'a Source, reference: &str) -> Option<Self> {
+        let file = &*source.text;
+        if source.value.get("call").is_some() {
+            return Some(Self { file, range: 0..file.len(), layout: Layout::Whole, margin: 0 });
+        }
+        let key = source.spans().key(reference)?;
+        let line = source.line_around(key.start);
+        let column = file[line.start..key.start].trim_end_matches(['"', '\'']).chars().count();
+        let start = start_of_value(file, key.end)?;
+
+        if file[start..].starts_with('{') {
+            let range = start..start + length_of_braces(&file[start..])?;
+            let opens_its_line = file[line.start..key.start].chars().all(|c| " -".contains(c));
+            let layout = if opens_its_line && !is_inside_brackets(file, range.end) {
+                Layout::Braces
+            } else {
+                Layout::Nested
+            };
+            let margin = margin_of(file[range.clone()].lines().skip(1)).unwrap_or(column + 2);
+            return Some(Self { file, range, layout, margin });
+        }
+
+        let (mut end, mut offset) = (line.end, line.end);
+        for text in file[line.end..].split('\n').skip(1) {
+            offset += 1 + text.len();
+            let (content, is_inside) =
+                (text.trim_start(), margin_of([text].into_iter()) > Some(column));
+            if is_inside {
+                end = offset;
+            } else if !content.is_empty() && !content.starts_with('#') {
+                break;
+            }
+        }
+        let margin = margin_of(
+            file[line.end..end].lines().filter(|text| !text.trim_start().starts_with('#')),
+        )?;
+        (start > line.end).then_some(Self {
+            file,
+            range: line.end..end,
+            layout: Layout::Block,
+            margin,
+        })
+    }
+
+    /// As it is edited: without its margin.
+    pub(super) fn text(&self) -> String {
+        self.lines().map(|line| self.bare(line)).collect::<Vec<_>>().join("\n")
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &'a str> {
+        self.file[self.range.clone()].split('\n').skip(usize::from(self.layout == Layout::Block))
+    }
+
+    fn bare(&self, line: &'a str) -> &'a str {
+        &line[(line.len() - line.trim_start_matches(' ').len()).min(self.margin)..]
+    }
+
+    /// Each line after a line break and the margin. A comment that stood further left stays there.
+    fn below(&self, edited: &str) -> String {
+        let comments: Vec<_> =
+            self.lines().filter(|line| line.trim_start().starts_with('#')).collect();
+        let lines =
+            edited.lines().map(|line| match comments.iter().find(|own| self.bare(own) == line) {
+                Some(own) => format!("\n{own}"),
+                None => format!("\n{}", indent(line, self.margin)),
+            });
+        lines.collect()
+    }
+
+    /// The edit that puts `edited` in its place. It touches no line that has stayed the same at
+    /// either end.
+    pub(super) fn edit(&self, edited: &str) -> (Range<usize>, String) {
+        let own = self.text();
+        if own.trim_end() == edited.trim_end() {
+            return (self.range.start..self.range.start, String::new());
+        }
+        let edited = edited.trim_end_matches('\n');
+        let in_braces = edited.trim_start().starts_with('{');
+        let below = self.below(edited);
+        let (range, text) = match self.layout {
+            Layout::Whole => (self.range.clone(), format!("{edited}\n")),
+            Layout::Block => (self.range.clone(), below),
+            _ if in_braces => (self.range.clone(), below.trim_start().to_owned()),
+            Layout::Braces => {
+                (self.file[..self.range.start].trim_end_matches(' ').len()..self.range.end, below)
+            }
+            // Only brackets may stand inside brackets.
+            Layout::Nested => {
+                (self.range.clone(), yaml::parse(edited).map_or(below, |value| value.to_string()))
+            }
+        };
+        narrowed(self.file, range, &text)
+    }
+}
+
+/// Past the colon after the key that ends at `key_end`, and past any anchor and comment.
+fn start_of_value(file: &str, key_end: usize) -> Option<usize> {
+    let mut rest = file[key_end..].split_once(':')?.1.trim_start();
+    while rest.starts_with(['#', '&']) {
+        let ends: &[char] = if rest.starts_with('#') { &['\n'] } else { &[' ', '\n'] };
+        rest = rest.split_once(ends)?.1.trim_start();
+    }
+    Some(file.len() - rest.len())
+}
+
+/// Of the map that `text` starts with. The parser says where that ends, so that no brace in a
+/// text or a comment is taken for it.
+fn length_of_braces(text: &str) -> Option<usize> {
+    // An alias has no anchor here. Any other first character makes it a plain text.
+    let is_whole = |length: &usize| {
+        yaml::parse(&text[..*length].replace('*', "x").replace("<<", "xx")).is_ok()
+    };
+    text.match_indices('}').map(|(at, _)| at + 1).take(MAX_BRACES).find(is_whole)
+}
+
+fn is_inside_brackets(file: &str, end: usize) -> bool {
+    file[end..].trim_start().starts_with([',', ']', '}'])
+}
+
+fn margin_of<'a>(lines: impl Iterator<Item = &'a str>) -> Option<usize> {
+    let filled = lines.filter(|line| !line.trim().is_empty());
+    filled.map(|line| line.len() - line.trim_start_matches(' ').len()).min()
+}
+
+/// The same edit without the lines that it leaves as they are, whose own line ends then stay.
+fn narrowed(file: &str, range: Range<usize>, text: &str) -> (Range<usize>, String) {
+    fn common<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> usize {
+        pairs.take_while(|(old, new)| old == new).map(|(old, _)| old.len()).sum()
+    }
+    let old = &file[range.clone()];
+    let head = common(old.split_inclusive('\n').zip(text.split_inclusive('\n')));
+    let (old, new) = (&old[head..], &text[head..]);
+    let tail = common(old.split_inclusive('\n').rev().zip(new.split_inclusive('\n').rev()));
+    (range.start + head..range.end - tail, new[..new.len() - tail].to_owned())
+}
