@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use http::HeaderValue;
 use wiremock::matchers::any;
 use wiremock::{Mock, MockServer, ResponseTemplate};
 
@@ -52,5 +53,10 @@ impl Mailbox {
 }
 
 fn template(reply: Reply) -> ResponseTemplate {
-    ResponseTemplate::new(reply.status).append_headers(reply.headers).set_body_bytes(reply.body)
+    // A link may hold what a client sent, which no header can.
+    let headers = reply
+        .headers
+        .into_iter()
+        .filter(|(_, value)| HeaderValue::from_str(value).is_ok() && value.is_ascii());
+    ResponseTemplate::new(reply.status).append_headers(headers).set_body_bytes(reply.body)
 }

@@ -6,7 +6,6 @@ use crate::remark::Remark;
 #[derive(Clone)]
 pub(crate) struct Reply {
     pub(crate) status: u16,
-    /// Values are numbers, fixed words or URLs, so they always fit in a header.
     pub(crate) headers: Vec<(&'static str, String)>,
     pub(crate) body: Vec<u8>,
     /// The true cause of a refusal. It is never sent.

@@ -78,7 +78,7 @@ fn upload(call: &mut Call<'_>) -> Answer {
     let mut file = Row::new(Kind::Attachment, call.now)
         .with("file_name", name)
         .with("content_type", media_type.split(';').next().map(str::trim))
-        .with("inline", call.query.is_true("inline"))
+        .with("inline", call.is_true("inline"))
         .with("upload", &token);
     file.id = id;
     let file = call.writer().add_file(file, bytes);

@@ -136,7 +136,7 @@ fn changed<'a>(
     from: Bound<(i64, u64)>,
 ) -> (impl Iterator<Item = &'a Row>, usize) {
     let (kind, table) = (call.operation.kind, &call.records()[call.operation.kind]);
-    let excludes_deleted = kind == Kind::Ticket && call.query.is_true("exclude_deleted");
+    let excludes_deleted = kind == Kind::Ticket && call.is_true("exclude_deleted");
     let is_wanted = move |row: &&Row| !(row.is_deleted && excludes_deleted);
     let is_due = |row: &&Row| !is_held(call, row, row.change.0);
     // What is held back is newer than all else, so it stands at the end.
@@ -166,7 +166,7 @@ fn records_by_cursor(call: &mut Call<'_>) -> Answer {
     }
 
     // The last page has a cursor and a link too, so only `end_of_stream` ends the loop.
-    let cursor = items.last().map(|row| paging::encode(&row.change));
+    let cursor = items.last().map(|row| paging::encode(call, &row.change));
     let link = |cursor| call.link(&["cursor", "start_time"], &[("cursor", cursor)]);
     let paging = json!({
         "after_url": cursor.as_deref().map(link),

@@ -42,8 +42,10 @@ impl Operation {
                 }
             }
         });
-        let roles = (self.kind == Kind::User)
-            .then(|| list("role[]", Shape::Text).about("Keeps those with any of these roles."));
+        let roles = (self.kind == Kind::User).then(|| {
+            list("role[]", Shape::Choice(&["end-user", "agent", "admin"]))
+                .about("Keeps those with any of these roles.")
+        });
         self.query(parameters).query(roles).query(unemulated(resource.unemulated_parameters))
     }
 

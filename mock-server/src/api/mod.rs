@@ -128,6 +128,18 @@ impl<'a> Call<'a> {
         format!("{}{}?{}", self.origin, url.path(), query.finish())
     }
 
+    /// Whether a flag in the query is set.
+    fn is_true(&self, name: &str) -> bool {
+        match self.query.get(name).map(str::to_ascii_lowercase).as_deref() {
+            Some("true" | "1") => true,
+            None | Some("false" | "0") => false,
+            Some(_) => {
+                self.remarks.emulates_only(name, &["true", "false"]);
+                false
+            }
+        }
+    }
+
     /// A record in its envelope.
     fn enveloped(&self, row: &Row) -> Value {
         json!({ row.kind.singular: self.show(row) })

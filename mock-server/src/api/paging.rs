@@ -126,17 +126,20 @@ impl<'a, T: 'a> Listing<'a, T> {
         }
 
         let [before, after] =
-            [found.first(), found.last()].map(|edge| edge.map(|(at, _)| encode(at)));
+            [found.first(), found.last()].map(|edge| edge.map(|(at, _)| encode(call, at)));
         let link = |name, cursor: &Option<String>| {
             cursor.as_ref().map(|cursor| call.link(&["page", AFTER, BEFORE], &[(name, cursor)]))
         };
         // Support's last page has a `next` link too, so only `has_more` ends the list.
         let mut links = json!({ "prev": link(BEFORE, &before), "next": link(AFTER, &after) });
         if call.operation.service == Service::HelpCenter {
-            let end = Some(encode(&match self.direction {
-                Direction::Up => (Key::Text(char::MAX.to_string().into()), u64::MAX),
-                Direction::Down => (Key::None, 0),
-            }));
+            let end = Some(encode(
+                call,
+                &match self.direction {
+                    Direction::Up => (Key::Text(char::MAX.to_string().into()), u64::MAX),
+                    Direction::Down => (Key::None, 0),
+                },
+            ));
             links =
                 json!({ "first": call.link(&[AFTER, BEFORE], &[]), "last": link(BEFORE, &end) });
             if call.query.peek(AFTER).is_some() || (is_backward && has_more) {
@@ -182,8 +185,8 @@ impl<'a, T: 'a> Listing<'a, T> {
             (has_older, has_newer) = (has_newer, has_older);
         }
 
-        let before = found.last().filter(|_| has_older).map(|(at, _)| encode(&(at, false)));
-        let after = found.first().filter(|_| has_newer).map(|(at, _)| encode(&(at, true)));
+        let before = found.last().filter(|_| has_older).map(|(at, _)| encode(call, &(at, false)));
+        let after = found.first().filter(|_| has_newer).map(|(at, _)| encode(call, &(at, true)));
         let link = |cursor: &Option<String>| {
             cursor.as_ref().map(|cursor| call.link(&["cursor"], &[("cursor", cursor)]))
         };
@@ -251,8 +254,13 @@ fn number(call: &Call<'_>, name: &str) -> Result<Option<usize>, Refusal> {
     }
 }
 
-pub(super) fn encode(cursor: &impl Serialize) -> String {
-    BASE64_URL_SAFE_NO_PAD.encode(json!(cursor).to_string())
+/// What a cursor is good for: one kind of record, in one order.
+fn purpose(call: &Call<'_>) -> String {
+    format!("{}{}", call.operation.kind.singular, call.query.peek("sort").unwrap_or_default())
+}
+
+pub(super) fn encode(call: &Call<'_>, cursor: &impl Serialize) -> String {
+    BASE64_URL_SAFE_NO_PAD.encode(json!([purpose(call), cursor]).to_string())
 }
 
 pub(super) fn cursor<T: DeserializeOwned>(
@@ -260,11 +268,11 @@ pub(super) fn cursor<T: DeserializeOwned>(
     name: &str,
 ) -> Result<Option<T>, Refusal> {
     let Some(text) = call.query.get(name) else { return Ok(None) };
-    let cursor = BASE64_URL_SAFE_NO_PAD
-        .decode(text)
-        .ok()
-        .and_then(|json| serde_json::from_slice(&json).ok());
-    cursor
-        .map(Some)
-        .ok_or_else(|| invalid(format!("`{name}` must be a cursor from an earlier page")))
+    let json = BASE64_URL_SAFE_NO_PAD.decode(text).unwrap_or_default();
+    match serde_json::from_slice::<(String, T)>(&json) {
+        Ok((made_for, cursor)) if made_for == purpose(call) => Ok(Some(cursor)),
+        _ => Err(invalid(format!(
+            "`{name}` must be a cursor from an earlier page of this list, in this order"
+        ))),
+    }
 }

@@ -49,10 +49,6 @@ impl Query {
         Some(self.get(name)?.split(',').map(str::trim).filter(|item| !item.is_empty()).collect())
     }
 
-    pub(super) fn is_true(&self, name: &str) -> bool {
-        self.get(name).is_some_and(|value| value.eq_ignore_ascii_case("true") || value == "1")
-    }
-
     pub(super) fn unread(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter(|parameter| !parameter.is_read.get()).map(|parameter| &*parameter.name)
     }

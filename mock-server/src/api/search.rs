@@ -139,6 +139,13 @@ fn search(call: &mut Call<'_>) -> Answer {
 
 /// The field to sort by. Zendesk's own order is by relevance; the mock's is newest first.
 fn sorting(call: &Call<'_>, search: &Search<'_>) -> (&'static str, Direction) {
+    for (in_query, keyword, parameter) in
+        [(&search.order_by, "order_by", "sort_by"), (&search.sort, "sort", "sort_order")]
+    {
+        if in_query.is_some() && call.query.peek(parameter).is_some() {
+            call.remarks.ignored(keyword, &format!("`{parameter}` takes its place"));
+        }
+    }
     let name = match call.query.get("sort_by").or(search.order_by.as_deref()) {
         None | Some("created_at" | "created") => "created_at",
         Some("updated_at" | "updated") => "updated_at",
@@ -146,7 +153,8 @@ fn sorting(call: &Call<'_>, search: &Search<'_>) -> (&'static str, Direction) {
         Some("status") => "status",
         Some("ticket_type") => "type",
         Some(_) => {
-            call.remarks.emulates_only("sort_by", SORTS);
+            let name = if call.query.peek("sort_by").is_some() { "sort_by" } else { "order_by" };
+            call.remarks.emulates_only(name, SORTS);
             "created_at"
         }
     };
@@ -191,7 +199,7 @@ fn export(call: &mut Call<'_>) -> Answer {
     let mut ahead = listing.after(start.map(|(position, _)| position));
     let (positions, items): (Vec<_>, Vec<_>) = ahead.by_ref().take(size).unzip();
 
-    let cursor = positions.last().map(|position| paging::encode(&(position, call.now)));
+    let cursor = positions.last().map(|position| paging::encode(call, &(position, call.now)));
     let paging = json!({
         "facets": null,
         "meta": {

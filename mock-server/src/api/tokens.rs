@@ -51,7 +51,7 @@ pub(super) fn operations() -> Vec<Operation> {
 }
 
 fn list(call: &mut Call<'_>) -> Answer {
-    let (wants_all, client_id) = (call.query.is_true("all"), call.query.get("client_id"));
+    let (wants_all, client_id) = (call.is_true("all"), call.query.get("client_id"));
     let listing = Listing::new(None, |start, direction: Direction| {
         let tokens =
             call.account.oauth.tokens.standing().range(beyond(start.map(|(_, id)| id), direction));

@@ -7,7 +7,7 @@ use super::{Answer, Call, Operation, Refusal, ok};
 use crate::lenient;
 use crate::records::{Key, Row, custom_value, items};
 use crate::remark::RemarkKind;
-use crate::resources::Kind;
+use crate::resources::{Kind, Shape};
 
 type Condition = Box<dyn Fn(&Row) -> bool>;
 
@@ -34,6 +34,14 @@ pub(super) fn operations() -> Vec<Operation> {
 }
 
 fn tickets(call: &mut Call<'_>) -> Answer {
+    let execution = &call.record(Kind::View)?["execution"];
+    if ["sort_by", "group_by"].iter().any(|key| !execution[key].is_null()) {
+        call.remarks.add(
+            RemarkKind::NotEmulated,
+            None,
+            "the mock does not sort or group by a view's own columns",
+        );
+    }
     selection(call)?.answer()
 }
 
@@ -88,6 +96,9 @@ fn condition(call: &Call<'_>, described: &Value) -> Option<Condition> {
         }),
         ("status" | "priority", "less_than" | "greater_than") => {
             let field = Kind::Ticket.resource().field(name)?;
+            if !matches!(field.shape, Shape::Choice(choices) if choices.contains(&&*value)) {
+                return None;
+            }
             let (bound, wants_less) =
                 (Key::of(&field.shape, &value.into()), operator == "less_than");
             Box::new(move |ticket| {

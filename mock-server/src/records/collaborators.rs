@@ -9,6 +9,9 @@ use super::{Invalid, Row, Writer, items};
 use crate::lenient;
 use crate::resources::{Kind, Role};
 
+/// The keys of a collaborator.
+const PERSON: [&str; 2] = ["name", "email"];
+
 /// A user who is named by id or address, and who need not exist yet.
 enum Person {
     Known(u64),
@@ -40,6 +43,14 @@ impl Writer<'_> {
         let (mut joining, mut leaving) = (Vec::new(), BTreeSet::new());
         for field in ["collaborators", "additional_collaborators"] {
             for sent in items(&input[field]) {
+                for key in sent
+                    .as_object()
+                    .into_iter()
+                    .flat_map(|sent| sent.keys())
+                    .filter(|key| !PERSON.contains(&key.as_str()))
+                {
+                    self.remarks.unknown(&format!("{field}[].{key}"), key, PERSON.into_iter());
+                }
                 joining.push(self.person(
                     field,
                     sent.get("email").unwrap_or(sent),
@@ -84,7 +95,12 @@ impl Writer<'_> {
     pub(super) fn apply_people(&mut self, people: People, draft: &mut Draft) {
         if let Some(requester) = people.requester {
             let id = self.id_of(requester);
+            self.remark_if_outweighed(draft, "requester_id", "requester", id);
             draft.row.set("requester_id", id);
+        }
+
+        if people.replaces_collaborators && draft.input["collaborator_ids"].is_array() {
+            self.remarks.ignored("collaborator_ids", "`collaborators` takes its place");
         }
 
         // `collaborator_ids` is the followers and the CCs together, and either side may be sent.
@@ -108,6 +124,19 @@ impl Writer<'_> {
         draft.row.set("collaborator_ids", ids);
         draft.row.set("follower_ids", followers);
         draft.row.set("email_cc_ids", ccs);
+    }
+
+    /// For an id that was sent beside a `rival` field, which names another record.
+    pub(super) fn remark_if_outweighed(
+        &self,
+        draft: &Draft,
+        field: &str,
+        rival: &str,
+        winner: u64,
+    ) {
+        if draft.input[field].as_u64().is_some_and(|sent| sent != winner) {
+            self.remarks.ignored(field, &format!("`{rival}` takes its place"));
+        }
     }
 
     fn id_of(&mut self, person: Person) -> u64 {

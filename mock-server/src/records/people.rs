@@ -50,7 +50,13 @@ impl Writer<'_> {
     ) -> Result<(Arc<Row>, bool), Rejection> {
         match self.records.counterpart(kind, sent) {
             Some(found) => Ok((self.update(kind, found.id, sent, Occasion::Update)?, false)),
-            None => Ok((self.create(self.blank(kind), sent)?, true)),
+            None => {
+                if !sent["id"].is_null() {
+                    self.remarks
+                        .ignored("id", "no record has it, so a new one is made under another");
+                }
+                Ok((self.create(self.blank(kind), sent)?, true))
+            }
         }
     }
 
@@ -74,6 +80,7 @@ impl Writer<'_> {
 
         if let Some(name) = draft.input["organization"]["name"].as_str() {
             let id = self.organization_named(name)?;
+            self.remark_if_outweighed(&draft, "organization_id", "organization", id);
             draft.row.set("organization_id", id);
         }
         let has_moved = draft.changes("organization_id");

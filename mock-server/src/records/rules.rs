@@ -143,6 +143,9 @@ impl Writer<'_> {
     }
 
     fn prepare_translation(&self, Draft { old, row, .. }: &mut Draft) -> Result<(), Invalid> {
+        if !row.text("locale").chars().all(|c| c.is_ascii_alphanumeric() || c == '-') {
+            return Err(Invalid::new("locale", "must be one such as en-us"));
+        }
         row.set("locale", row.text("locale").to_lowercase());
         let mut siblings =
             self.records[Kind::Translation].having("article_id", row["article_id"].clone());

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::time::Duration;
 
 use jiff::Timestamp;
 use serde_json::{Value, json};
@@ -10,7 +11,7 @@ use super::writer::{Draft, is_blank};
 use super::{
     Actor, Audit, Comment, END_USER_ID, Invalid, Rejection, Row, Writer, custom_value, items,
 };
-use crate::clock::{self, stamp};
+use crate::clock::{self, after, stamp};
 use crate::resources::{Kind, Occasion, Role, Status};
 
 /// The system fields that an account can require, by their type.
@@ -142,7 +143,10 @@ impl Writer<'_> {
         match (&input["safe_update"], &input["updated_stamp"]) {
             (Value::Null, Value::Null) => {}
             (Value::Null, _) => self.remarks.ignored("updated_stamp", "it needs `safe_update`"),
-            (_, sent) if *sent == stamp(old.updated_at) => {}
+            // A frozen clock would leave the stamp good for a second write.
+            (_, sent) if *sent == stamp(old.updated_at) => {
+                row.updated_at = row.updated_at.max(after(old.updated_at, Duration::from_secs(1)));
+            }
             _ => return Err(Rejection::Conflict),
         }
 
@@ -161,6 +165,7 @@ impl Writer<'_> {
             let agent = agent.ok_or_else(|| {
                 Invalid::new("assignee_email", "must be an agent's or an admin's")
             })?;
+            self.remark_if_outweighed(draft, "assignee_id", "assignee_email", agent.id);
             draft.row.set("assignee_id", agent.id);
         }
         if draft.row.own("assignee_id").is_none() {
@@ -173,6 +178,9 @@ impl Writer<'_> {
             return Err(Invalid::new("assignee_id", "must be the id of an agent or an admin"));
         }
         if draft.row.status() == Status::New && !self.is_seeding {
+            if draft.old.is_some() && draft.input["status"] == "new" {
+                self.remarks.ignored("status", "a ticket with an assignee is open, not new");
+            }
             draft.row.set("status", Status::Open);
         }
         Ok(())

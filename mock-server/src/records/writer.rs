@@ -59,7 +59,12 @@ impl Writer<'_> {
         occasion: Occasion,
     ) -> Result<Arc<Row>, Rejection> {
         let old = self.records[kind].shared(id).ok_or(Rejection::NotFound(kind))?;
-        let row = Row { updated_at: self.now, ..Row::clone(&old) };
+        // `safe_update` may have put it ahead of the clock.
+        let is_ahead = !old.is_seeded && old.updated_at > self.now;
+        let row = Row {
+            updated_at: if is_ahead { old.updated_at } else { self.now },
+            ..Row::clone(&old)
+        };
         let draft = self.draft(Some(old), row, sent, occasion)?;
         self.save(draft)
     }

@@ -48,6 +48,13 @@ impl<'a> Context<'a> {
         if kind == Kind::User && term.value.find('@').is_some_and(|at| at > 0) {
             return self.email(format!("{}*", term.value.trim_end_matches('*')));
         }
+        let is_syntax = ["OR", "AND", "NOT"].contains(&&*term.value)
+            || term.value.starts_with('(')
+            || term.value.ends_with(':');
+        if is_syntax && !term.is_quoted {
+            let message = "a word of the query is searched for as text: there is no OR, AND, NOT or bracket, and no space after a colon";
+            self.remarks.add(RemarkKind::Ignored, None, message);
+        }
         let id = term.value.trim_start_matches('#').parse().ok().filter(|_| kind == Kind::Ticket);
         let phrase = if term.is_quoted {
             Phrase::whole(&term.value)
@@ -75,7 +82,15 @@ impl<'a> Context<'a> {
         let (records, history, operator) = (self.records, self.records.history(), *operator);
         let (value, phrase) = (value.to_owned(), Phrase::whole(value));
         let is_none = value.eq_ignore_ascii_case("none");
-        let is_true = lenient::read(&value.as_str().into()).unwrap_or(false);
+        let flag = lenient::read::<bool>(&value.as_str().into()).ok();
+        let in_vain = |why: &str| -> Condition<'a> {
+            self.remarks.add(
+                RemarkKind::Ignored,
+                Some(keyword),
+                format!("matches nothing in the query: {why}"),
+            );
+            Box::new(|_| false)
+        };
         let during =
             |time: fn(&Records, &Row) -> Option<Timestamp>| -> Result<Condition<'a>, String> {
                 let (operator, span) = self.span(operator, &value).ok_or_else(|| {
@@ -90,6 +105,21 @@ impl<'a> Context<'a> {
             };
 
         Ok(match subject {
+            _ if value.trim().is_empty() => in_vain("its value is empty"),
+            Subject::Flag(_) | Subject::HasAttachment if flag.is_none() => {
+                in_vain("it is true or false")
+            }
+            Subject::Words(_) | Subject::Comment if phrase.is_empty() && value != "*" => {
+                in_vain("its value has no word")
+            }
+            Subject::CustomField(id) if records[Kind::TicketField].get(id).is_none() => {
+                self.remarks.add(
+                    RemarkKind::NotEmulated,
+                    Some(keyword),
+                    "is no ticket field in the mock's account",
+                );
+                Box::new(move |row| has(custom_value(row, &id.into()), operator, &value, &phrase))
+            }
             Subject::Created => during(|_, row| Some(row.created_at))?,
             Subject::Updated => during(|_, row| Some(row.updated_at))?,
             Subject::Solved => during(|records, row| records.metrics(row).solved_at)?,
@@ -113,7 +143,7 @@ impl<'a> Context<'a> {
             Subject::Exact(name) => {
                 Box::new(move |row| row.texts(name).any(|text| equals(text, &value)))
             }
-            Subject::Flag(name) => Box::new(move |row| row.is(name) == is_true),
+            Subject::Flag(name) => Box::new(move |row| Some(row.is(name)) == flag),
             Subject::Tags if is_none => Box::new(|row| row.own("tags").is_none()),
             Subject::Tags => Box::new(move |row| {
                 let tags = row.own("tags").map_or(&[][..], items);
@@ -147,8 +177,8 @@ impl<'a> Context<'a> {
                 })
             }
             Subject::HasAttachment => Box::new(move |row| {
-                history.comments(row).any(|(_, comment)| !comment.attachment_ids.is_empty())
-                    == is_true
+                Some(history.comments(row).any(|(_, comment)| !comment.attachment_ids.is_empty()))
+                    == flag
             }),
             Subject::Via => {
                 let wanted =

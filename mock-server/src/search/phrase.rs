@@ -19,6 +19,11 @@ impl Phrase {
         Self { is_open: true, ..Self::whole(text) }
     }
 
+    /// It has no word, and so is in every text.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
     pub(crate) fn is_in(&self, text: &str) -> bool {
         let Some((last, leading)) = self.words.split_last() else { return true };
         let mut rest = words(text);

@@ -102,3 +102,79 @@ fn remarks_are_bounded_and_hold_no_secret() {
         .update_ticket(TICKET, (0..10_000).map(|number| (format!("f{number}"), 1)).collect());
     assert_eq!(mock.last_remarks().len(), 33);
 }
+
+#[test]
+fn it_names_a_field_that_another_outweighs() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    for (changes, remark) in [
+        (
+            json!({ "assignee_id": 10_000_000_001_u64, "assignee_email": "agent@example.com" }),
+            "ignored assignee_id",
+        ),
+        (
+            json!({ "requester_id": END_USER, "requester": { "name": "Z", "email": "z@example.com" } }),
+            "ignored requester_id",
+        ),
+        (
+            json!({ "collaborator_ids": [END_USER], "collaborators": ["y@example.com"] }),
+            "ignored collaborator_ids",
+        ),
+        (
+            json!({ "collaborators": [{ "email": "q@example.com", "nme": "Q" }] }),
+            "ignored collaborators[].nme",
+        ),
+        (json!({ "status": "new" }), "ignored status"),
+    ] {
+        assert_eq!(api.update_ticket(TICKET, changes).status, 200);
+        assert_eq!(mock.last_remarks(), [remark]);
+    }
+    api.post(
+        "organizations/create_or_update",
+        json!({ "organization": { "id": 77, "name": "New" } }),
+    );
+    assert_eq!(mock.last_remarks(), ["ignored id"]);
+}
+
+#[test]
+fn it_names_a_value_that_it_cannot_read() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    for (query, keyword) in [
+        ("has_attachment:yes", "has_attachment"),
+        ("subject:%22%22", "subject"),
+        ("subject:!!!", "subject"),
+    ] {
+        assert_eq!(api.get(&format!("search?query=type:ticket+{query}")).json["count"], 0);
+        assert_eq!(mock.last_remarks(), [format!("ignored {keyword}")]);
+    }
+    for query in ["status:open+OR+status:new", "(status:open)", "status:+open", "status+:+open"] {
+        api.get(&format!("search?query={query}"));
+        assert!(mock.last_reason().contains("searched for as text"), "{query}");
+    }
+    api.get("incremental/tickets?start_time=0&exclude_deleted=yes");
+    assert_eq!(mock.last_remarks(), ["not_emulated exclude_deleted"]);
+
+    let translation = json!({ "translation": { "locale": "é", "title": "A" } });
+    assert!(api.post("help_center/articles/107000000001/translations", translation).status >= 400);
+}
+
+#[test]
+fn a_cursor_is_good_for_its_own_list_and_order_only() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    let cursor = api.get("tickets?page[size]=1&sort=id").json["meta"]["after_cursor"].take();
+    for (list, status) in
+        [("tickets?sort=id&", 200), ("tickets?sort=status&", 400), ("users?", 400)]
+    {
+        assert_eq!(
+            api.get(&format!("{list}page[after]={}", cursor.as_str().unwrap())).status,
+            status
+        );
+    }
+    let cursor = api.get("incremental/tickets/cursor?start_time=0").json["after_cursor"].take();
+    assert_eq!(
+        api.get(&format!("incremental/users/cursor?cursor={}", cursor.as_str().unwrap())).status,
+        400
+    );
+}

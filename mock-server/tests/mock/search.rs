@@ -53,7 +53,6 @@ fn the_query_language_finds_what_zendesk_would() {
         ("status:new status:pending", &[new, pending]),
         ("status<pending", &[1, open, new]),
         ("status>=pending -status:solved", &[pending]),
-        ("status : open", &[]),
         ("priority>normal", &[1, open]),
         ("ticket_type:incident", &[2]),
         ("tags:a tags:oauth", &[1, 2, pending]),

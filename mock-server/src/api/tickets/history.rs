@@ -72,7 +72,7 @@ fn direction(call: &Call<'_>) -> Result<Direction, Refusal> {
 }
 
 fn comments(call: &mut Call<'_>) -> Answer {
-    let shows_inline = call.query.is_true("include_inline_images");
+    let shows_inline = call.is_true("include_inline_images");
     list_comments(call, call.record(Kind::Ticket)?, Shows { private: true, inline: shows_inline })
 }
 

@@ -69,7 +69,7 @@ pub(super) fn operations() -> Vec<Operation> {
 }
 
 fn create(call: &mut Call<'_>) -> Answer {
-    let is_async = call.query.is_true("async");
+    let is_async = call.is_true("async");
     idempotency::once(call, if is_async { create_later } else { create_now })
 }
 
