@@ -57,21 +57,34 @@ impl Guards {
             .filter_map(|outer| source.pointer(outer.strip_suffix("/try")?));
         for owner in owners.filter(|owner| owner["catch"].is_object()) {
             let catch = &owner["catch"];
-            let status = &catch["errors"]["with"]["status"];
+            let statuses = statuses(catch);
             // A request that was refused took no effect, but an earlier one in the same `try` did.
-            let is_refusal =
-                status.as_u64().is_some_and(|status| (400..500).contains(&status) && status != 408);
-            let is_alone = owner["try"].as_array().is_some_and(|tasks| tasks.len() == 1)
-                && reference
-                    .rsplit_once("/try/")
-                    .is_some_and(|(_, inside)| inside.matches('/').count() == 1);
-            let is_harmless = is_refusal && is_alone;
+            let is_refusal = |status: &u64| (400..500).contains(status) && *status != 408;
+            let last =
+                format!("/try/{}/", owner["try"].as_array().map_or(0, Vec::len).saturating_sub(1));
+            let is_last = reference.rsplit_once(&last).is_some_and(|(_, name)| !name.contains('/'));
+            let is_harmless = is_last && !statuses.is_empty() && statuses.iter().all(is_refusal);
             self.may_repeat |= !catch["retry"].is_null() && !is_harmless;
 
-            let caught = ["errors", "when", "do"].map(|key| catch[key].to_string()).concat();
-            self.expects_a_refusal |=
-                caught.contains("403") || caught.contains("errors/authorization");
+            self.expects_a_refusal |= statuses.contains(&403)
+                || numbers(&catch["do"].to_string()).any(|number| number == 403)
+                || catch["errors"].to_string().contains("errors/authorization");
         }
         self
     }
+}
+
+/// The only statuses that `catch` takes. Empty unless it plainly lists them.
+fn statuses(catch: &Value) -> Vec<u64> {
+    if let Some(status) = catch["errors"]["with"]["status"].as_u64() {
+        return vec![status];
+    }
+    let when = catch["when"].as_str().unwrap_or_default();
+    let is_a_list =
+        when.contains(".status") && !["!=", "<", ">", "not"].iter().any(|word| when.contains(word));
+    numbers(when).filter(|_| is_a_list).collect()
+}
+
+fn numbers(text: &str) -> impl Iterator<Item = u64> {
+    text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok())
 }

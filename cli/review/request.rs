@@ -8,6 +8,7 @@ use super::address::{COMPUTED, Segment, is_computed};
 use super::call::{Parameter, Request};
 use super::routes::{self, Lookup, Route};
 
+const THE_BODY: &str = "the body";
 const IGNORED: &str = "Zendesk ignores a name that it does not know, and reports success.";
 /// Zendesk takes these on many more operations than it documents.
 const WIDESPREAD: [&str; 7] =
@@ -64,7 +65,13 @@ fn query(request: &Request, route: &Route, findings: &Findings) {
                 || (is_computed(value) && known.split('[').next() == Some(name))
         };
         if let Some((_, parameter)) = described.iter().find(|(known, _)| known == name) {
-            choice(name, &node, &parameter["schema"]);
+            for item in node.one_or_many() {
+                choice(
+                    name,
+                    &item,
+                    parameter["schema"].get("items").unwrap_or(&parameter["schema"]),
+                );
+            }
         } else if name != COMPUTED
             && !described.iter().map(|(known, _)| *known).chain(WIDESPREAD).any(is_known)
             && let Some(near) = nearest_parameter(name, described.iter().map(|(known, _)| *known))
@@ -137,7 +144,7 @@ fn body(request: &Request, route: &Route, findings: &Findings) {
                 .at_key()
                 .mend(format!("write `body: {{ {name}: {inside} }}`"));
         }
-        None => fields("the body", &node, schema),
+        None => fields(THE_BODY, &node, schema),
     }
 }
 
@@ -153,17 +160,23 @@ fn fields(name: &str, node: &Node<'_>, schema: &Value) {
     }
 
     let known = || entries(&schema["properties"]).map(|(known, _)| known.as_str());
+    let ignored = || items(&schema["x-ignored"]).filter_map(Value::as_str);
     for (key, member) in node.entries().unwrap_or_default() {
         if let Some(schema) = schema["properties"].get(key) {
             fields(&format!("`{key}`"), &member, schema);
-        } else if !items(&schema["x-ignored"]).any(|ignored| ignored == key)
-            && let Some(near) = suggest::nearest(key, known())
-        {
-            member
-                .warning(format!("{name} has no field `{key}`"))
-                .at_key()
-                .mend(format!("did you mean `{near}`?"))
-                .note(IGNORED);
+        } else if ignored().all(|ignored| ignored != key) {
+            let holder = entries(&schema["properties"])
+                .find(|(_, inner)| name == THE_BODY && inner["properties"].get(key).is_some());
+            let near = suggest::nearest(key, known().chain(ignored()))
+                .map(|near| format!("did you mean `{near}`?"));
+            if let Some(mend) = near.or(holder.map(|(outer, _)| format!("put it inside `{outer}`")))
+            {
+                member
+                    .warning(format!("{name} has no field `{key}`"))
+                    .at_key()
+                    .mend(mend)
+                    .note(IGNORED);
+            }
         }
     }
 }

@@ -125,7 +125,13 @@ pub(super) fn look_up(Request { method, path, .. }: &Request) -> Lookup {
                 .misfits(path)
                 .is_some_and(|misfits| misfits.iter().all(|(_, segment)| is_open(segment)))
         };
-        let is_sure = method.is_some() && !ROUTES.iter().filter(has_method).any(may_be_meant);
+        // A plain word in the place of an id is an action that we do not know, such as `webhooks/test`.
+        let takes_a_word_for_a_name = |route: &&Route| {
+            route.parts.iter().zip(path).any(|pair| matches!(pair, (Part::Name, Segment::Word(word)) if !word.contains(char::is_numeric)))
+        };
+        let is_sure = method.is_some()
+            && !fitting.iter().all(takes_a_word_for_a_name)
+            && !ROUTES.iter().filter(has_method).any(may_be_meant);
         return if is_sure { Lookup::OtherMethods(fitting) } else { Lookup::Unknown };
     }
 

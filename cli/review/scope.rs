@@ -42,7 +42,11 @@ impl Need {
         let operation = match routes::look_up(request) {
             Lookup::Found(route) if !route.operation.is_null() => route.operation,
             _ if request.method.is_none() => return doubt("its method is computed"),
-            _ => return doubt("it is no operation that httptask knows"),
+            _ => {
+                return doubt(
+                    "it is no operation that httptask knows, or a part of its path is computed",
+                );
+            }
         };
 
         // `tickets:read or read`, `write`, or `any valid scope`.

@@ -1,6 +1,6 @@
 //! Tokens that a file asks for, against the calls that use them.
 
-use httptask_data::openapi::items;
+use httptask_data::openapi::{entries, items};
 use httptask_data::{Finding, Findings};
 use serde_json::Value;
 
@@ -20,6 +20,9 @@ struct Token<'a> {
 }
 
 pub(super) fn review(calls: &[Call<'_>], visits: &[Visit], source: &Value, findings: &Findings) {
+    let all: Vec<_> = calls.iter().filter_map(|call| Token::asked_by(call, source)).collect();
+    // Then the order of the tasks does not say which token a call gets.
+    let may_jump = all.len() > 1 && has_key(source, &["then", "if"]);
     let mut earlier = Vec::new();
     for visit in visits {
         let call = &calls[visit.call];
@@ -41,7 +44,10 @@ pub(super) fn review(calls: &[Call<'_>], visits: &[Visit], source: &Value, findi
             continue;
         };
         let mut lacking = Need::of(call).names;
-        lacking.retain(|needed| !held.iter().any(|held| covers(&held.to_lowercase(), needed)));
+        lacking.retain(|needed| !token.covers(needed));
+        if may_jump && inline.is_none() {
+            lacking.retain(|needed| !all.iter().any(|other| other.covers(needed)));
+        }
         if !lacking.is_empty() {
             let lacking = lacking.join(" ");
             let message = format!(
@@ -76,6 +82,26 @@ impl<'a> Token<'a> {
             handed_on: format!("{} {}", task["output"], task["export"]),
         })
     }
+
+    /// Whether `name` gets something of the task's own output, and not an older value.
+    fn is_handed_on_as(&self, name: &str) -> bool {
+        let is_in_a_name = |c: char| c.is_alphanumeric() || c == '_';
+        self.handed_on.match_indices(name).any(|(at, _)| {
+            let (before, after) = (&self.handed_on[..at], &self.handed_on[at + name.len()..]);
+            let value = after.trim_start_matches(|c| "\\\":=${ ".contains(c));
+            !before.ends_with(is_in_a_name)
+                && !after.starts_with(is_in_a_name)
+                && !value.starts_with("context")
+                && !before.ends_with("$context.")
+                || after.trim_start().starts_with('=')
+        })
+    }
+
+    fn covers(&self, needed: &str) -> bool {
+        self.scope
+            .as_ref()
+            .is_none_or(|held| held.iter().any(|held| covers(&held.to_lowercase(), needed)))
+    }
 }
 
 /// The latest of the `earlier` tokens that goes by the name which `call` uses.
@@ -95,16 +121,16 @@ fn used_by<'t, 'a>(call: &Call<'_>, earlier: &'t [Token<'a>]) -> Option<&'t Toke
     }
     // Of `$context.reader.access_token`, it is `reader` that tells the tokens apart.
     let holder = source.replace(".access_token", "");
-    let is_named = |token: &&Token<'_>| {
-        token
-            .handed_on
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .any(|word| word == last_name(&holder))
-    };
+    let is_named = |token: &&Token<'_>| token.is_handed_on_as(last_name(&holder));
     match (earlier.iter().rfind(is_named), earlier) {
         (None, [only]) if holder != source => Some(only),
         (named, _) => named,
     }
+}
+
+fn has_key(value: &Value, keys: &[&str]) -> bool {
+    entries(value).any(|(key, member)| keys.contains(&key.as_str()) || has_key(member, keys))
+        || items(value).any(|item| has_key(item, keys))
 }
 
 fn names(scope: &Value) -> Option<Vec<&str>> {

@@ -38,12 +38,22 @@ pub(super) fn in_request(request: &Request, findings: &Findings) {
         }
     }
 
+    let has_ids = request.parameter("ids").is_some() || request.may_compute("ids");
+    if request.is("PUT", MANY_TICKETS) && request.body["ticket"].is_object() && !has_ids {
+        findings
+            .push(Finding::warning(
+                &request.address_at,
+                "one `ticket` for many needs the parameter `ids`",
+            ))
+            .mend("add it under `query`, or send `tickets`, each with its `id`");
+    }
+
     for (at, ticket) in updates(request) {
         let warn = |key: &str, message: &str, mend: &str| {
             findings.push(Finding::warning(format!("{at}/{key}"), message)).at_key().mend(mend);
         };
         match (&ticket["safe_update"], &ticket["updated_stamp"]) {
-            (Value::Bool(false), _) => {
+            (flag, _) if *flag == false || flag == "false" => {
                 warn("safe_update", "Zendesk takes `safe_update: false` for true", "leave it out")
             }
             (Value::Null, Value::Null) => {}

@@ -41,6 +41,8 @@ pub(super) struct Ran {
     pub(super) workflow: Rc<WorkflowFile>,
     pub(super) result: Result<Value, Problem>,
     pub(super) notes: Notes,
+    /// On the mock's clock.
+    pub(super) took: Duration,
     /// The places of its requests among those of the case.
     pub(super) arrivals: Range<usize>,
     /// Known only if the runner tries faults.
@@ -137,7 +139,7 @@ impl<'a> Attempt<'a> {
 
         let (before, first) =
             (tries_faults.then(|| sandbox.mock.snapshot()), traffic.read(<[_]>::len));
-        let mut fresh = json!({});
+        let (started, mut fresh) = (sandbox.mock.now(), json!({}));
         let context = if run.state { &mut self.state } else { &mut fresh };
         let work = run.workflow.workflow.run_with_context(&host, &input, &secrets, context);
         let result = sandbox.drive(work).await;
@@ -146,6 +148,7 @@ impl<'a> Attempt<'a> {
             workflow: run.workflow.clone(),
             result: result.clone(),
             notes: host.notes.take(),
+            took: sandbox.mock.now().duration_since(started).unwrap_or_default(),
             arrivals: first..traffic.read(<[_]>::len),
             writes: before
                 .map(|before| sandbox.mock.snapshot().writes_since(&before))

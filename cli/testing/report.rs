@@ -42,6 +42,7 @@ struct Tally {
     survived: usize,
     stopped: usize,
     wrong: usize,
+    left_out: usize,
 }
 
 impl Report {
@@ -95,6 +96,7 @@ impl Report {
 
     pub(crate) fn add(&mut self, file: &TestFile, case: &Case, verdict: Verdict) {
         self.coverage.add(case, &verdict);
+        self.tally.left_out += verdict.left_out;
         let Verdict { elapsed, failure, mut doubts, trials, .. } = verdict;
         let (suite, name) = (self.console.clean(&file.source.name), self.console.clean(&case.name));
         if self.heading.as_ref() != Some(&suite) {
@@ -123,10 +125,12 @@ impl Report {
                     .out(&format!("  {BAD}{word}{BAD:#}  {name}\n\n{}\n", indent(details, 4)));
             }
         }
-        for Trial { cause, ruling, line, .. } in trials.iter().filter(|_| self.is_verbose) {
+        for Trial { cause, request, ruling, line, .. } in trials.iter().filter(|_| self.is_verbose)
+        {
             if let Ruling::Stopped(why) = ruling {
-                let stop =
-                    self.console.clean(&format!("{cause} stops the run at line {line}: {why}"));
+                let stop = self
+                    .console
+                    .clean(&format!("{cause} stops the run at line {line}: {why} ({request})"));
                 self.console.out(&format!("          {FAINT}{stop}{FAINT:#}"));
             }
         }
@@ -141,7 +145,7 @@ impl Report {
     /// Counts `trials`, and gives an error for each way in which a task went wrong.
     fn weigh(&mut self, trials: &[Trial], test_file: &str, doubts: &mut Vec<Doubt>) -> Vec<Error> {
         let (mut mistakes, mut told) = (Vec::new(), HashSet::new());
-        for Trial { cause, place: (source, task), step, line, ruling } in trials {
+        for Trial { cause, place: (source, task), step, line, ruling, .. } in trials {
             match ruling {
                 Ruling::Survived => self.tally.survived += 1,
                 Ruling::Stopped(_) => self.tally.stopped += 1,
@@ -159,7 +163,10 @@ impl Report {
                         let detail =
                             detail.as_ref().map(|detail| format!("{detail}\n")).unwrap_or_default();
                         let mut finding = Finding::error(&**task, format!("{cause} {effect}"));
-                        finding.at_key().mend(*mend).note(format!("{detail}To keep it as a case, put this before the `run` at {test_file}:{line}:\n{step}"));
+                        let lasting = format!(
+                            "To keep it as a case, put this before the `run` at {test_file}:{line}, and check the account after it with an `api` step:"
+                        );
+                        finding.at_key().mend(*mend).note(format!("{detail}{lasting}\n{step}"));
                         self.console.annotate(
                             mistakes.push_mut(Error::Mistakes(source.clone(), vec![finding])),
                         );
@@ -207,7 +214,7 @@ impl Report {
 
     /// Prints the tally, and says whether all is well.
     pub(crate) fn summarize(&self, broken_files: usize, has_tried_faults: bool) -> bool {
-        let Tally { passed, failed, survived, stopped, wrong } = self.tally;
+        let Tally { passed, failed, survived, stopped, wrong, left_out } = self.tally;
         let warnings = self.warned.len();
         let is_well = failed == 0 && broken_files == 0 && !(self.is_strict && warnings > 0);
 
@@ -222,6 +229,12 @@ impl Report {
             let tried = count(survived + stopped + wrong, "fault");
             self.console.out(&format!(
                 "{style}{tried}: {survived} survived, {stopped} stopped, {wrong} wrong{style:#}"
+            ));
+        }
+        if left_out > 0 {
+            let requests = count(left_out, "request");
+            self.console.out(&format!(
+                "{FAINT}Not tried: {requests} that a stub or the case's own fault met.{FAINT:#}"
             ));
         }
         is_well

@@ -31,6 +31,8 @@ pub(crate) struct Verdict {
     pub(super) doubts: Vec<Doubt>,
     pub(super) runs: Vec<Ran>,
     pub(super) trials: Vec<Trial>,
+    /// The requests that no fault could be tried on.
+    pub(super) left_out: usize,
 }
 
 pub(super) struct Failure {
@@ -62,14 +64,15 @@ impl Runner {
         let started = Instant::now();
         let (failure, runs) = self.attempt(file, case).await;
         let mut doubts = self.traffic.read(|arrivals| doubts::of_runs(&runs, arrivals));
-        let mut trials = Vec::new();
+        let (mut trials, mut left_out) = (Vec::new(), 0);
         if failure.is_none() {
             doubts.extend(doubts::of_idle_steps(file, case, &self.traffic));
             if self.tries_faults && case.faults {
+                left_out = self.traffic.read(|arrivals| faults::left_out(&runs, arrivals));
                 trials = faults::try_all(self, file, case, &runs).await;
             }
         }
-        Verdict { elapsed: started.elapsed(), failure, doubts, runs, trials }
+        Verdict { elapsed: started.elapsed(), failure, doubts, runs, trials, left_out }
     }
 
     async fn attempt(&self, file: &TestFile, case: &Case) -> (Option<Box<Failure>>, Vec<Ran>) {

@@ -42,6 +42,19 @@ fn each_slip_draws_one_warning_with_its_mend() {
         ("put tickets/1", "body: { priority: high }", "write `body: { ticket:"),
         ("put tickets/update_many?ids=1", "body: { status: open }", "write `body: { ticket:"),
         ("post users", "", "write `body: { user:"),
+        ("put tickets/1", "body: { ticket: {}, comment: { body: a } }", "put it inside `ticket`"),
+        (
+            "put tickets/update_many",
+            "body: { ticket: { status: open } }",
+            "needs the parameter `ids`",
+        ),
+        (
+            "put tickets/1",
+            "body: { ticket: { additional_tag: [a] } }",
+            "did you mean `additional_tags`?",
+        ),
+        ("put tickets/1", "body: { ticket: { safe_update: 'false' } }", "leave it out"),
+        ("get users", "query: { 'role[]': [admin, agents] }", "did you mean `agent`?"),
         ("put tickets/1", "body: { ticket: { priority: medium } }", "expected one of `low`"),
         ("post users", "body: { user: { name: A, role: end_user } }", "did you mean `end-user`?"),
         ("put tickets/1", "body: { ticket: { additional_tags: [a] } }", "or use `update_many`"),
@@ -72,6 +85,7 @@ fn what_is_computed_or_like_nothing_known_draws_none() {
         ("head tickets/1", ""),
         ("get routing/attributes/15821cba-7326-11e8-b07e-950ba849aa27", ""),
         ("post custom_statuses", ""),
+        ("post webhooks/test", ""),
         ("get tickets", "query: { something_new: 1, page: '${ .page }' }"),
         ("get search/export", "query: { query: a, filter: '${ .filter }' }"),
         ("get search", "query: '${ .query }'"),
@@ -99,6 +113,8 @@ fn a_comment_in_a_retry_needs_safe_update() {
     };
     check(&retried(&note, "")).exits(2).says("a retry can add this comment twice");
     check(&retried(&safe, "")).exits(0);
+    check(&retried(&note, "when: $error.status == 429,")).exits(0);
+    check(&retried(&note, "when: $error.status != 429,")).exits(2);
     check(&retried(&note, "errors: { with: { status: 429 } },")).exits(0);
     check(&format!("{{ try: [{{ b: {note} }}], catch: {{}} }}")).exits(0);
 

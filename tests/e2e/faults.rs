@@ -69,7 +69,7 @@ fn records_and_jobs_that_a_retry_doubles_are_wrong() {
     let user = zendesk_call("post users", "body: { user: { name: Kim } }");
     faults(&caught(&user, RETRY), "run:")
         .exits(1)
-        .says("leaves user 10000000004 twice")
+        .says("leaves user 10000000005 twice")
         .says("create_or_update");
     let job = zendesk_call(
         "put tickets/update_many?ids=30000000002",
@@ -100,6 +100,11 @@ fn of_many_items_three_are_tried_and_collected_errors_count_only_if_they_come_ou
         .exits(0)
         .says("15 faults: 9 survived, 6 stopped, 0 wrong");
 
+    faults(&tasks("{ failed: map(select(.error)) | length }"), "run:").exits(0).says("0 wrong");
+    faults(&tasks("{ ok: true, made: map(.output.group.name // empty) }"), "run:")
+        .exits(1)
+        .says("6 wrong");
+
     let project = case(Project::new(), &tasks("length"), &["run:"]);
     let first = project.run("test . --faults -v");
     first.exits(1).says("put the collected errors into the output").says("6 wrong");
@@ -115,10 +120,46 @@ fn the_cases_own_faults_and_earlier_runs_are_kept() {
     case(Project::new(), &tasks, &steps)
         .run("test . --faults")
         .exits(1)
-        .says("10 faults: 8 survived, 0 stopped, 2 wrong");
+        .says("10 faults: 8 survived, 0 stopped, 2 wrong")
+        .says("Not tried: 1 request");
 }
 
 #[test]
 fn every_example_passes_strictly_under_faults() {
     Project::with_examples().run("test workflows --strict --faults").exits(0).says(" 0 wrong");
+}
+
+#[test]
+fn the_suggested_mend_for_a_doubled_comment_passes() {
+    let safe =
+        update("comment: { body: a }, safe_update: true, updated_stamp: '${ .ticket.updated_at }'");
+    let read = format!("do:\n  - read: {}\n", zendesk_call("get tickets/30000000001", ""));
+    faults(&caught(&safe, RETRY).replace("do:\n", &read), "run:")
+        .exits(0)
+        .says("409 Conflict")
+        .says(" 0 wrong");
+}
+
+#[test]
+fn only_what_the_clock_explains_may_differ() {
+    let read = caught(&zendesk_call("get users/me", ""), RETRY);
+    let stamped = update(
+        r#"comment: { body: '${ "At \(now | strftime("%Hh%M%S"))" }' }, due_at: '${ now | todate }'"#,
+    );
+    faults(&format!("{read}  - write: {stamped}"), "run:").exits(0).says(" 0 wrong");
+
+    let read = caught(&zendesk_call("get users/me", ""), "");
+    let dated = update(r#"due_at: '${ if .user then "2026-12-24" else "1999-01-01" end }'"#);
+    faults(&format!("{read}  - write: {dated}"), "run:")
+        .exits(1)
+        .says("alters the change to ticket 30000000001")
+        .says("1999-01-01");
+}
+
+#[test]
+fn a_comment_is_doubled_though_its_digits_differ_and_the_run_fails() {
+    let tasks = caught(&update(r#"comment: { body: '${ "At \(now)" }' }"#), RETRY);
+    let check =
+        "  - early: { call: assert, with: { that: 'now == $workflow.startedAt.epoch.seconds' } }";
+    faults(&format!("{tasks}{check}"), "run:").exits(1).says("twice").says("1 wrong");
 }

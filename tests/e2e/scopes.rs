@@ -126,6 +126,20 @@ fn a_token_that_cannot_cover_its_call_draws_a_warning() {
         (token("t", "'${ .scope }'", "", ""), bearer(".access_token"), false),
         (reader.clone(), bearer("$workflow.input.access_token"), false),
         (both.clone(), bearer("$context.reader"), true),
+        (
+            both.replace("writer", "other")
+                .replace("reader", "writer")
+                .replace("scope: read", "scope: tickets:write")
+                .replace("scope: write", "scope: read")
+                .replace("$context + {", "{ writer: $context.writer,"),
+            bearer("$context.writer"),
+            false,
+        ),
+        (
+            token("t", "write", "", "then: a,") + &token("u", "read", "", ""),
+            bearer(".access_token"),
+            false,
+        ),
         (both, bearer("$context.writer"), false),
         (token("t", "users:write", "save_as: z", ""), delete("{ oauth2: { use: z } }"), true),
         (token("t", "users:write", "save_as: z", ""), delete("{ oauth2: { use: other } }"), false),

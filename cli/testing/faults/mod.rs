@@ -26,6 +26,8 @@ pub(super) struct Trial {
     pub(super) cause: String,
     /// The workflow, and the pointer of the task in it.
     pub(super) place: (Arc<Source>, Arc<str>),
+    /// Its method and path.
+    pub(super) request: String,
     /// The step that brings it about, as it would be written.
     pub(super) step: String,
     /// The line of the `run` that it hit.
@@ -73,6 +75,7 @@ pub(super) async fn try_all(
                 trials.push(Trial {
                     cause: mishap.in_words(name, target.path == TOKEN_PATH),
                     place: (clean.workflow.source.clone(), target.task.clone()),
+                    request: format!("{} {}", target.method.to_uppercase(), target.path),
                     step: as_a_step(&fault),
                     line,
                     ruling: try_one(runner, (file, case), clean, fault)
@@ -83,6 +86,18 @@ pub(super) async fn try_all(
         }
     }
     trials
+}
+
+/// How many requests to Zendesk of the successful `runs` can meet no fault.
+pub(super) fn left_out(runs: &[Ran], arrivals: &[Arrival]) -> usize {
+    let sent = runs
+        .iter()
+        .filter(|run| run.result.is_ok())
+        .flat_map(|run| &arrivals[run.arrivals.clone()]);
+    sent.filter(|arrival| {
+        arrival.host.ends_with(".zendesk.com") && (arrival.is_stubbed || arrival.fault.is_some())
+    })
+    .count()
 }
 
 /// Of each task's requests the first, the second and the last, in the order they came. A request

@@ -1,9 +1,13 @@
 //! Whether a run with a fault ended as it may.
 
+use std::collections::HashSet;
+
 use httptask_data::Finding;
+use httptask_data::openapi::items;
+use serde_json::Value;
 use zendesk_mock::Write;
 
-use super::writes::Writes;
+use super::writes::{self, Departure, Drift};
 use crate::testing::attempt::Ran;
 
 const LET_IT_FAIL: &str =
@@ -27,40 +31,51 @@ impl Ruling {
     /// `unmet` is how the faulted run fell short of its `expect`.
     pub(super) fn of(clean: &Ran, faulted: &Ran, unmet: Option<Box<Finding>>) -> Self {
         let wrong = |effect, mend| Self::Wrong { effect, mend, detail: None };
-        let (wanted, made) = (Writes::of(&clean.writes), Writes::of(&faulted.writes));
-        if let Some(write) = made.doubled(&wanted) {
+        let drift =
+            Drift { span: clean.took.max(faulted.took), is_delayed: clean.took != faulted.took };
+        let departure = writes::compare(&clean.writes, &faulted.writes, drift);
+        if let Some(Departure::Doubled(write)) = departure {
             return wrong(format!("leaves {} twice", write.name), against_doubles(write));
         }
         let output = match &faulted.result {
             Ok(output) => output,
-            Err(problem) => return Self::Stopped(problem.to_string()),
+            Err(problem) => {
+                return Self::Stopped(problem.title.clone().unwrap_or_else(|| problem.to_string()));
+            }
         };
 
-        let (missing, extra) = (wanted.beyond(&made), made.beyond(&wanted));
         // Errors that are collected and then dropped have been reported to nobody.
         let has_collected = faulted.notes.collected != clean.notes.collected;
         let has_reported =
-            has_collected && clean.result.as_ref().is_ok_and(|clean| clean != output);
-        match (missing, unmet, extra) {
-            (None, None, None) => Self::Survived,
+            has_collected && clean.result.as_ref().is_ok_and(|clean| says_more(output, clean));
+        let mend = if has_collected {
+            "put the collected errors into the output, or fail on them"
+        } else {
+            LET_IT_FAIL
+        };
+        match (departure, unmet) {
+            (None, None) => Self::Survived,
             _ if has_reported => Self::Stopped("`errors: collect` reports it".to_owned()),
-            (Some(write), ..) => wrong(
-                format!("loses {}, and the run succeeds", what(write)),
-                if has_collected {
-                    "put the collected errors into the output, or fail on them"
-                } else {
-                    LET_IT_FAIL
-                },
-            ),
-            (_, Some(unmet), _) => Self::Wrong {
+            (Some(Departure::Missing(write)), _) => {
+                wrong(format!("loses {}, and the run succeeds", what(write)), mend)
+            }
+            (Some(Departure::Altered { clean, faulted }), _) => Self::Wrong {
+                effect: format!("alters {}, and the run succeeds", what(faulted)),
+                mend,
+                detail: Some(format!(
+                    "Without the fault: {}\nWith it: {}",
+                    clean.content["fields"], faulted.content["fields"]
+                )),
+            },
+            (_, Some(unmet)) => Self::Wrong {
                 effect: format!(
                     "lets the run succeed, though {}",
                     unmet.message.replace("this does", "its `expect` does")
                 ),
-                mend: LET_IT_FAIL,
+                mend,
                 detail: unmet.note.clone(),
             },
-            (.., Some(write)) => wrong(
+            (Some(Departure::Extra(write) | Departure::Doubled(write)), None) => wrong(
                 format!(
                     "leaves {}, which the clean run does not, and the run succeeds",
                     what(write)
@@ -68,6 +83,28 @@ impl Ruling {
                 "if that is meant, fail after it, or give the case `faults: false`",
             ),
         }
+    }
+}
+
+/// Whether `output` tells of something that `clean` does not. A list that is only shorter, or a
+/// count that is only lower, tells of no failure.
+fn says_more(output: &Value, clean: &Value) -> bool {
+    match (output, clean) {
+        (Value::Null, _) => false,
+        (Value::Number(number), Value::Number(clean)) => number.as_f64() > clean.as_f64(),
+        (Value::Object(members), _) => {
+            members.iter().any(|(key, member)| says_more(member, &clean[key]))
+        }
+        (Value::Array(added), _) => {
+            let known: HashSet<_> = items(clean).collect();
+            let first = items(clean).next().unwrap_or(&Value::Null);
+            let is_new = |item: &&Value| !known.contains(item);
+            added
+                .iter()
+                .filter(is_new)
+                .any(|item| !item.is_object() && !item.is_null() || says_more(item, first))
+        }
+        _ => output != clean,
     }
 }
 

@@ -1,60 +1,132 @@
-//! The writes of two runs, compared without their order, ids and times.
+//! The writes of a faulted run against those of the clean one, without their order and ids.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::time::Duration;
 
+use jiff::Timestamp;
 use serde_json::Value;
 use zendesk_mock::Write;
 
-/// Unix times of this century, in seconds and in milliseconds. The mock's ids lie between the two.
-const TIMES: [Range<f64>; 2] = [1e9..4e9, 1e12..4e12];
-
-pub(super) struct Writes<'a> {
-    /// Each with what makes it the same as another.
-    in_order: Vec<(String, &'a Write)>,
-    counts: HashMap<String, usize>,
+/// How the faulted run's writes depart from the clean run's.
+pub(super) enum Departure<'a> {
+    Doubled(&'a Write),
+    Missing(&'a Write),
+    Altered { clean: &'a Write, faulted: &'a Write },
+    Extra(&'a Write),
 }
 
-impl<'a> Writes<'a> {
-    pub(super) fn of(writes: &'a [Write]) -> Self {
-        let in_order: Vec<_> =
-            writes.iter().map(|write| (likeness(&write.content), write)).collect();
-        let mut counts = HashMap::new();
-        for (likeness, _) in &in_order {
-            *counts.entry(likeness.clone()).or_default() += 1;
+/// How far a fault may have moved what a workflow wrote from its clock.
+#[derive(Clone, Copy)]
+pub(super) struct Drift {
+    /// The longer of the two runs.
+    pub(super) span: Duration,
+    /// They took different times, so any digits in a text may be a time.
+    pub(super) is_delayed: bool,
+}
+
+/// The worst way in which they depart, if they do.
+pub(super) fn compare<'a>(
+    clean: &'a [Write],
+    faulted: &'a [Write],
+    drift: Drift,
+) -> Option<Departure<'a>> {
+    let mut kinds = HashMap::<_, Vec<_>>::new();
+    for write in clean.iter().rev() {
+        kinds.entry(shape(write)).or_default().push(write);
+    }
+    let counts: HashMap<_, _> =
+        kinds.iter().map(|(shape, writes)| (shape.clone(), writes.len())).collect();
+
+    let (mut extra, mut made, mut seen) = (Vec::new(), HashMap::new(), HashMap::new());
+    for write in faulted {
+        let shape = shape(write);
+        let mut candidates = kinds.get_mut(&shape);
+        let place = candidates.as_ref().and_then(|writes| {
+            let exact = writes.iter().rposition(|clean| clean.content == write.content);
+            // A second of the very same is a double, and no other write at another time.
+            let is_a_repeat = seen.contains_key(&write.content.to_string());
+            exact.or_else(|| {
+                writes
+                    .iter()
+                    .rposition(|clean| !is_a_repeat && drift.allows(&clean.content, &write.content))
+            })
+        });
+        let twins =
+            *seen.entry(write.content.to_string()).and_modify(|count| *count += 1).or_insert(1);
+        let alike = *made.entry(shape.clone()).and_modify(|count| *count += 1).or_insert(1);
+        match candidates.as_mut().zip(place) {
+            Some((writes, place)) => drop(writes.remove(place)),
+            None if write.is_new
+                && (twins > 1 || alike > counts.get(&shape).copied().unwrap_or(1)) =>
+            {
+                return Some(Departure::Doubled(write));
+            }
+            None => extra.push(write),
         }
-        Self { in_order, counts }
     }
 
-    /// The first that is here more than once, and more often than in `other`.
-    pub(super) fn doubled(&self, other: &Self) -> Option<&'a Write> {
-        self.first(|likeness| self.count(likeness) > other.count(likeness).max(1))
-    }
+    let is_unmatched =
+        |write: &&Write| kinds[&shape(write)].iter().any(|left| std::ptr::eq(*left, *write));
+    let Some(clean) = clean.iter().find(is_unmatched) else {
+        return extra.first().copied().map(Departure::Extra);
+    };
+    let is_its_counterpart =
+        |write: &&Write| ["kind", "id"].iter().all(|key| write.content[key] == clean.content[key]);
+    Some(match extra.into_iter().find(is_its_counterpart) {
+        Some(faulted) => Departure::Altered { clean, faulted },
+        None => Departure::Missing(clean),
+    })
+}
 
-    /// The first that is here more often than in `other`.
-    pub(super) fn beyond(&self, other: &Self) -> Option<&'a Write> {
-        self.first(|likeness| self.count(likeness) > other.count(likeness))
-    }
+/// Its record, and its fields without their digits.
+fn shape(write: &Write) -> String {
+    let content = &write.content;
+    format!(
+        "{} {} {}",
+        content["kind"],
+        content["id"],
+        without_numbers(&content["fields"].to_string())
+    )
+}
 
-    fn first(&self, holds: impl Fn(&str) -> bool) -> Option<&'a Write> {
-        self.in_order.iter().find(|(likeness, _)| holds(likeness)).map(|(_, write)| *write)
-    }
+/// Without the words that have a digit.
+fn without_numbers(text: &str) -> String {
+    let characters: Vec<_> = text.chars().collect();
+    let words = characters
+        .chunk_by(|one, next| one.is_ascii_alphanumeric() && next.is_ascii_alphanumeric());
+    words.filter(|word| !word.iter().any(char::is_ascii_digit)).flatten().collect()
+}
 
-    fn count(&self, likeness: &str) -> usize {
-        self.counts.get(likeness).copied().unwrap_or(0)
+impl Drift {
+    /// Whether two values of one shape differ only as the time has.
+    fn allows(self, clean: &Value, faulted: &Value) -> bool {
+        let seconds = self.span.as_secs_f64();
+        match (clean, faulted) {
+            _ if clean == faulted => true,
+            (Value::Object(clean), Value::Object(faulted)) => clean.iter().all(|(key, value)| {
+                faulted.get(key).is_some_and(|other| self.allows(value, other))
+            }),
+            (Value::Array(clean), Value::Array(faulted)) => {
+                clean.iter().zip(faulted).all(|(one, other)| self.allows(one, other))
+            }
+            _ => match (as_seconds(clean), as_seconds(faulted)) {
+                (Some(clean), Some(faulted)) => (clean - faulted).abs() <= seconds.ceil(),
+                _ => {
+                    self.is_delayed
+                        && clean.as_str().is_some_and(|text| text.parse::<f64>().is_err())
+                }
+            },
+        }
     }
 }
 
-/// Its JSON without the times that a workflow wrote into it, since a fault makes them later.
-fn likeness(content: &Value) -> String {
-    let is_in_a_time = |c: char| c.is_ascii_digit() || ":.-T".contains(c);
-    let characters: Vec<_> = content.to_string().chars().collect();
-    let stretches = characters.chunk_by(|one, next| is_in_a_time(*one) == is_in_a_time(*next));
-    stretches.map(String::from_iter).filter(|stretch| !is_a_time(stretch)).collect()
-}
-
-fn is_a_time(stretch: &str) -> bool {
-    let core = stretch.trim_matches(|c: char| !c.is_ascii_digit());
-    core.contains([':', 'T'])
-        || core.parse().is_ok_and(|number| TIMES.iter().any(|range| range.contains(&number)))
+/// A timestamp, a date, or a Unix time of this century in seconds or milliseconds.
+fn as_seconds(value: &Value) -> Option<f64> {
+    let text = value.as_str().unwrap_or_default();
+    let stamp = text.parse::<Timestamp>().or_else(|_| format!("{text}T00:00:00Z").parse());
+    match value.as_f64().or_else(|| text.parse().ok()) {
+        Some(seconds @ 1e9..4e9) => Some(seconds),
+        Some(milliseconds @ 1e12..4e12) => Some(milliseconds / 1000.0),
+        _ => stamp.ok().map(|stamp| stamp.as_duration().as_secs_f64()),
+    }
 }
