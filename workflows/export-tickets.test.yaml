@@ -36,3 +36,9 @@ cases:
       - run: { <<: *night, expect: { error: { status: 500 } } }
       - advance: 1d
       - run: { <<: *night, expect: { output: { count: 1 } } }
+
+  - name: a second run in the same second leaves the first one's file
+    steps:
+      - *connect
+      - run: { <<: *night, as: first }
+      - run: { <<: *night, expect: { that: .file != $first.file } }

@@ -17,5 +17,6 @@ do:
           cursor: ${ $context.cursor // [] }
           start_time: ${ if $context.cursor then [] else 0 end }
         items: tickets
-        to: ${ "tickets/\(now | strftime("%Y%m%dT%H%M%SZ")).ndjson" }
+        # Two runs can fall into one second, and the later must not replace the other's file.
+        to: ${ "tickets/\(now | strftime("%Y%m%dT%H%M%SZ"))-\($workflow.id[-8:]).ndjson" }
       export: { as: '{ cursor }' }

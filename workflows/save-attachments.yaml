@@ -13,8 +13,8 @@ use:
         endpoint:
           uri: ${ .content_url }
           authentication: { use: zendesk }
-        # Two attachments may have one name, and a customer chose it.
-        to: ${ "attachments/\(.id)-\(.file_name | gsub("[^\\w.-]"; "_"))" }
+        # Two attachments may have one name. A customer chose it, and a file system limits its length.
+        to: ${ "attachments/\(.id)-\(.file_name | gsub("[^\\w.-]"; "_") | .[-55:])" }
 do:
   - listComments:
       call: paginate

@@ -31,3 +31,10 @@ cases:
           input: *input
           expect:
             error: { title: An assertion failed }
+
+  - name: a table without the column is no success
+    steps:
+      - run:
+          input: { subdomain: acme, rows: [{ name: Kim, e-mail: kim@example.com }] }
+          expect:
+            error: { detail: The table has no column `email`. }

@@ -7,7 +7,7 @@ input:
 use:
   functions:
     upsertUser:
-      input: { from: 'with_entries(.key |= ascii_downcase)' }
+      input: { from: 'with_entries(.key |= ascii_downcase | (.value | strings) |= trim)' }
       do:
         # With no email to match by, every run would make a new user.
         - needsEmail:
@@ -23,6 +23,11 @@ use:
               body:
                 user: ${ { name, email } }
 do:
+  - hasTheColumn:
+      call: assert
+      with:
+        that: all(.rows[]; any(keys[]; ascii_downcase == "email"))
+        message: The table has no column `email`.
   - upsertAll:
       call: each
       with: { items: '${ .rows }', function: upsertUser, errors: collect }

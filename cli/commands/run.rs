@@ -85,6 +85,9 @@ impl Run {
         destination.require_connections(&file, &secrets).await?;
 
         let mut state = self.state.as_deref().map(|path| State::open(path, console)).transpose()?;
+        for file in state.iter().flat_map(State::files) {
+            host.client = host.client.clone().never_writing(file);
+        }
         host.show_progress(Progress::new(console, self.verbose));
         let work = async {
             let result = match &mut state {

@@ -44,7 +44,7 @@ impl Ui {
             file: self.file,
             dir: self.files.dir,
             secrets,
-            real: Destination::Real(client.clone()),
+            real: Destination::Real(client.clone().into()),
             mock: Default::default(),
             network,
             console: console.clone(),

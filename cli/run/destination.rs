@@ -14,7 +14,7 @@ use crate::mock::{Remarks, Sandbox, Supplier};
 
 /// Where a run's requests go.
 pub(crate) enum Destination {
-    Real(Client),
+    Real(Box<Client>),
     Mock(Box<Supplier>, Examples),
 }
 
@@ -28,7 +28,7 @@ impl Destination {
         dir: &Path,
         console: &Console,
     ) -> Result<Self, Error> {
-        Ok(Self::Real(network.client(console)?.with_dir(dir)))
+        Ok(Self::Real(network.client(console)?.with_dir(dir).into()))
     }
 
     pub(crate) async fn mock(

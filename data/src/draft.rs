@@ -18,10 +18,14 @@ pub struct Draft {
 impl Draft {
     /// Starts a file with the usual permissions, or with those of the one that it will replace.
     pub fn new(target: &Path) -> io::Result<Self> {
-        Self::with_mode(target, 0o666)
+        let draft = Self::with_mode(target, 0o666)?;
+        if let Ok(replaced) = target.metadata() {
+            draft.file().set_permissions(replaced.permissions())?;
+        }
+        Ok(draft)
     }
 
-    /// The same for a file that only its owner may read.
+    /// Starts a file that only its owner may read.
     pub fn private(target: &Path) -> io::Result<Self> {
         Self::with_mode(target, 0o600)
     }
@@ -36,9 +40,7 @@ impl Draft {
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
         let file = builder.prefix(".httptask-").suffix(".part").tempfile_in(&folder)?;
-        if let Ok(replaced) = target.metadata() {
-            file.as_file().set_permissions(replaced.permissions())?;
-        }
+
         Ok(Self { file, folder, target })
     }
 

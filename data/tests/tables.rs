@@ -16,11 +16,11 @@ proptest! {
         let (mut spool, mut written) = (Spool::new(Cursor::new(Vec::new())), Vec::new());
         rows.iter().try_for_each(|row| spool.push(row)).unwrap();
         spool.finish(&mut written).unwrap();
-        prop_assert_eq!(table::parse(str::from_utf8(&written).unwrap()).unwrap().rows, rows);
+        prop_assert_eq!(table::parse(str::from_utf8(&written).unwrap(), false).unwrap().rows, rows);
     }
 
     #[test]
     fn any_text_gives_a_table_or_a_mend(text in "([aé1@,;\t\"\n ]|sep=|\u{feff}){0,24}") {
-        prop_assert!(table::parse(&text).err().is_none_or(|finding| finding.mend.is_some()));
+        prop_assert!(table::parse(&text, false).err().is_none_or(|finding| finding.mend.is_some()));
     }
 }

@@ -78,6 +78,13 @@ impl Client {
         self
     }
 
+    /// Refuses a task that would write `file`, which the program keeps for itself.
+    #[must_use]
+    pub fn never_writing(mut self, file: impl Into<PathBuf>) -> Self {
+        self.sender.folder.reserved.push(file.into());
+        self
+    }
+
     /// Tells `tell` how many bytes of a file have been sent or saved, and of how many if that is known.
     #[must_use]
     pub fn on_transfer(mut self, tell: impl Fn(u64, Option<u64>) + Send + Sync + 'static) -> Self {

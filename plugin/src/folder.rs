@@ -16,6 +16,8 @@ pub(crate) struct Folder {
     pub(crate) root: PathBuf,
     /// Where a file to read is looked for next.
     pub(crate) fallback: Option<PathBuf>,
+    /// Files that no task may write.
+    pub(crate) reserved: Vec<PathBuf>,
 }
 
 /// A relative path with no `..` and no hidden part.
@@ -35,7 +37,7 @@ pub(crate) struct Written(Mutex<HashSet<PathBuf>>);
 
 impl Default for Folder {
     fn default() -> Self {
-        Self { root: ".".into(), fallback: None }
+        Self { root: ".".into(), fallback: None, reserved: Vec::new() }
     }
 }
 
@@ -82,7 +84,14 @@ impl Folder {
     }
 
     pub(crate) fn target(&self, name: Name, node: &Node<'_>) -> Option<Target> {
-        Some(Target { path: confined(&self.root, &name, node)?, name })
+        let path = confined(&self.root, &name, node)?;
+        if self.reserved.iter().any(|reserved| real(reserved) == real(&path)) {
+            return node.refuse(
+                format!("the path {:?} is a file that the run itself keeps", name.0),
+                "give another",
+            );
+        }
+        Some(Target { path, name })
     }
 }
 
@@ -147,6 +156,14 @@ fn confined(root: &Path, name: &Name, node: &Node<'_>) -> Option<PathBuf> {
         format!("the path {:?} {flaw}", name.0),
         "give another, or choose the folder with --dir",
     )
+}
+
+/// Without links, for a file that need not exist yet.
+fn real(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let in_its_folder =
+        || Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?));
+    absolute.canonicalize().ok().or_else(in_its_folder).unwrap_or(absolute)
 }
 
 fn flaw_in(path: &Path) -> Option<&'static str> {

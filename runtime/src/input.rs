@@ -77,7 +77,11 @@ fn parse_member<'a>(member: &'a str, console: &Console) -> Result<(&'a str, Valu
         return Ok((key, text.into()));
     };
     if let Some(file) = file {
-        return Ok((key, load(file, console)?));
+        let value = load(file, console)?;
+        if value.is_string() {
+            console.warn(&format!("{} was read as YAML, and is one piece of text; a table's name ends in .csv or .tsv", file.display()));
+        }
+        return Ok((key, value));
     }
 
     let not_json = |cause: String| {

@@ -37,21 +37,22 @@ impl Source {
     pub fn load_data(path: &Path) -> Result<(Arc<Self>, Option<Finding>), Unreadable> {
         let mut source = Self::read(path)?;
         let mut warning = None;
-        let source =
-            match path.extension().map(|ending| ending.to_string_lossy().to_lowercase()).as_deref()
-            {
-                Some("ndjson" | "jsonl") => source.parse_with(yaml::parse_json_lines),
-                Some("csv" | "tsv" | "tab") => {
-                    // A password in a row has no name beside it to be known by.
-                    source.is_secret = true;
-                    source.parse_with(|text| {
-                        let table = table::parse(text)?;
-                        warning = table.warning;
-                        Ok(table.rows.into())
-                    })
-                }
-                _ => source.parse(),
-            }?;
+        let ending = path.extension().map(|ending| ending.to_string_lossy().to_lowercase());
+        // Excel saves tabs as "Unicode Text".
+        let has_tabs = source.text.lines().next().is_some_and(|line| line.trim().contains('\t'));
+        let source = match ending.as_deref() {
+            Some("ndjson" | "jsonl") => source.parse_with(yaml::parse_json_lines),
+            Some(ending @ ("csv" | "tsv" | "tab" | "txt")) if ending != "txt" || has_tabs => {
+                // A password in a row has no name beside it to be known by.
+                source.is_secret = true;
+                source.parse_with(|text| {
+                    let table = table::parse(text, ending != "csv")?;
+                    warning = table.warning;
+                    Ok(table.rows.into())
+                })
+            }
+            _ => source.parse(),
+        }?;
         Ok((source, warning))
     }
 

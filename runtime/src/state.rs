@@ -52,6 +52,11 @@ impl State {
         Ok(Self { context, path: real, _lock: lock })
     }
 
+    /// The file and its lock.
+    pub fn files(&self) -> [PathBuf; 2] {
+        [self.path.clone(), self.path.with_added_extension("lock")]
+    }
+
     /// Replaces the file, whole or not at all. Call it once all that the run has made is safe.
     pub fn save(self, console: &Console) -> Result<(), Error> {
         let not_saved = |cause: String| {

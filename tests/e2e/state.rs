@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::gate::Gate;
-use crate::project::{Project, workflow};
+use crate::project::{Project, workflow, zendesk_call};
 use crate::servers::{Stub, ok};
 
 const COUNT: &str =
@@ -108,4 +108,19 @@ fn a_test_carries_the_context_between_the_runs_that_ask() {
         .file("w.test.yaml", format!("workflow: w.yaml\ncases: [{case}, {case}]"))
         .run("test w.test.yaml")
         .exits(0);
+}
+
+#[test]
+fn no_task_may_write_the_state_file() {
+    let project = Project::new();
+    let download =
+        zendesk_call("get users", "to: '${ .to }'").replace("call: http", "call: download");
+    project.file("w.yaml", download);
+    for to in ["s.json", "./s.json.lock"] {
+        project
+            .run(&format!("run w.yaml --mock --state s.json -i to={to}"))
+            .exits(2)
+            .says("the run itself keeps");
+    }
+    assert!(!project.path("s.json").exists());
 }

@@ -104,3 +104,29 @@ fn each_format_prints_all_of_the_output() {
         );
     }
 }
+
+#[test]
+fn what_could_be_another_table_is_refused_or_warned_of() {
+    let project = Project::new();
+    project.file("w.yaml", workflow("do: [a: { set: '${ .rows }' }]"));
+    for (name, text, status, said) in [
+        ("a.csv", "Users,2026-10-01\n\nname,email\nA,a@example.com\n", 2, "may be a title"),
+        ("a.csv", "Kim,kim@example.com\nAl,al@example.com\n", 0, "though it holds an address"),
+        (
+            "a.tsv",
+            "name\ttags, more, most\nA\tx, y, z\n",
+            0,
+            r#"{"name":"A","tags, more, most":"x, y, z"}"#,
+        ),
+        ("a.tsv", "Full name\nDoe, Kim\nRoe, Al\n", 0, r#"{"Full name":"Roe, Al"}"#),
+        ("a.tsv", "Last, First\nDoe, Kim\n", 0, "has no tab"),
+        ("a.txt", "name\temail\nA\tb\n", 0, r#"{"name":"A","email":"b"}"#),
+        ("a.txt", "name,email\nA,b\n", 0, "is one piece of text"),
+    ] {
+        project
+            .file(name, text)
+            .run(&format!("run w.yaml -i rows:=@{name} --format ndjson"))
+            .exits(status)
+            .says(said);
+    }
+}

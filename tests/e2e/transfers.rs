@@ -206,6 +206,8 @@ fn a_download_that_fails_leaves_the_old_file() {
         ("200 OK\r\ntransfer-encoding: chunked\r\n\r\n3\r\nnew\r\n", "No complete response"),
         ("200 OK\r\ncontent-encoding: gzip\r\n\r\nnew", "was not written"),
         ("206 Partial Content\r\ncontent-length: 3\r\n\r\nnew", "only a part"),
+        ("202 Accepted\r\ncontent-length: 4\r\n\r\nsoon", "not a file"),
+        ("204 No Content\r\n\r\n", "not a file"),
         ("404 Not Found\r\ncontent-length: 4\r\n\r\ngone", "gone"),
     ] {
         let port = serve(move |mut stream| {

@@ -16,7 +16,7 @@ const SAMPLE: usize = 100;
 pub struct Table {
     /// A map for each row below the header that is not empty.
     pub rows: Vec<Value>,
-    /// Says so, if rows above the header were left out as its title.
+    /// What had to be guessed, such as that the rows above the header are its title.
     pub warning: Option<Finding>,
 }
 
@@ -29,15 +29,15 @@ struct Row<'a> {
 }
 
 /// Reads text whose line ends are `\n`. The delimiter is named by a first line such as `sep=;`,
-/// or else found.
-pub fn parse(text: &str) -> Result<Table, Finding> {
+/// or else found. `is_tsv` says that the file's name promises tabs.
+pub fn parse(text: &str, is_tsv: bool) -> Result<Table, Finding> {
     let refuse = |(offset, cause, mend): Refusal| {
         let line = text[..offset].matches('\n').count() + 1;
         Finding::placed(Place::Offset(offset), format!("line {line} {cause}"), mend)
     };
     let (delimiter, start) = match stated_delimiter(text) {
         Some(stated) => stated,
-        None => (find_delimiter(text).map_err(refuse)?, 0),
+        None => (find_delimiter(text, is_tsv).map_err(refuse)?, 0),
     };
 
     let sample: Vec<_> = rows(text, start, delimiter).take(SAMPLE).collect();
@@ -57,12 +57,24 @@ pub fn parse(text: &str) -> Result<Table, Finding> {
     let rows =
         rows.map(|row| row.to_map(&names, is_spaced)).collect::<Result<_, _>>().map_err(refuse)?;
 
-    let warning = (titles > 0).then(|| {
-        let cause = "was taken for the header, and what stands above it for a title".to_owned();
-        Finding {
-            severity: Severity::Warning,
-            ..refuse((header.offset, cause, "remove the title to be sure"))
-        }
+    let doubt = match () {
+        () if titles > 0 => Some((
+            "was taken for the header, and what stands above it for a title",
+            "remove the title to be sure",
+        )),
+        () if names.iter().any(|name| name.contains('@') && name.contains('.')) => Some((
+            "was taken for the header, though it holds an address",
+            "add a first row that names the columns",
+        )),
+        () if is_tsv && start == 0 && delimiter != b'\t' => Some((
+            "has no tab, and was split at another delimiter",
+            "name the file .csv, or put quotes around its cells",
+        )),
+        () => None,
+    };
+    let warning = doubt.map(|(cause, mend)| Finding {
+        severity: Severity::Warning,
+        ..refuse((header.offset, cause.to_owned(), mend))
     });
     Ok(Table { rows, warning })
 }
@@ -79,7 +91,7 @@ fn stated_delimiter(text: &str) -> Option<(u8, usize)> {
 }
 
 /// The delimiter by which most rows are as wide as the header.
-fn find_delimiter(text: &str) -> Result<u8, Refusal> {
+fn find_delimiter(text: &str, is_tsv: bool) -> Result<u8, Refusal> {
     let fit = |delimiter: u8| {
         let sample: Vec<_> = rows(text, 0, delimiter).take(SAMPLE).collect();
         let titles = sample.iter().position(|row| row.filled() > 1)?;
@@ -87,7 +99,14 @@ fn find_delimiter(text: &str) -> Result<u8, Refusal> {
         let alike = sample.iter().filter(|row| row.cells.len() == header.cells.len()).count();
         // One stray delimiter in a table of one column does not make a header.
         let is_a_table = titles == 0 || 2 * alike >= sample.len();
-        is_a_table.then(|| ((alike, Reverse(titles), header.filled()), delimiter, header.offset))
+        // A cell often holds a comma, and seldom a tab.
+        let is_tab = delimiter == b'\t';
+        let score = (alike, Reverse(titles), is_tab, header.filled());
+        (is_a_table && (is_tab || !is_tsv || titles == 0)).then_some((
+            score,
+            delimiter,
+            header.offset,
+        ))
     };
     let mut fits: Vec<_> = DELIMITERS.into_iter().filter_map(fit).collect();
     fits.sort_by_key(|(score, ..)| Reverse(*score));
@@ -108,7 +127,7 @@ fn find_delimiter(text: &str) -> Result<u8, Refusal> {
             Ok(DELIMITERS
                 .into_iter()
                 .find(|delimiter| first_line.last() == Some(delimiter))
-                .unwrap_or(b','))
+                .unwrap_or(if is_tsv { b'\t' } else { b',' }))
         }
     }
 }
@@ -118,6 +137,22 @@ fn count_titles(sample: &[Row<'_>]) -> Result<usize, Refusal> {
     let Some(titles) = sample.iter().position(|row| row.filled() > 1) else {
         return count_titles_over_one_column(sample);
     };
+    if let [first, second, third, ..] = sample
+        && titles == 0
+        && first.is_set_apart()
+        && !second.is_set_apart()
+        && !second.looks_like_data()
+        && third.looks_like_data()
+    {
+        let cause =
+            "looks like the header of the rows below it, so the row above it may be a title"
+                .to_owned();
+        return Err((
+            second.offset,
+            cause,
+            "remove the title; if there is none, remove the empty line",
+        ));
+    }
     let (Some(title), header) = (sample[..titles].last(), &sample[titles]) else { return Ok(0) };
 
     let is_plainly_a_title =

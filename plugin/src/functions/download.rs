@@ -72,6 +72,11 @@ impl Purpose for Download {
                 .problem("The response is only a part of the file")
                 .with_detail("its status is 206"));
         }
+        if matches!(response.status, 202 | 204) {
+            return Err(response
+                .problem("The response is not a file")
+                .with_detail(format!("its status is {}", response.status_line())));
+        }
         Ok(())
     }
 
@@ -89,9 +94,15 @@ impl Purpose for Download {
             return Ok(exchange);
         }
 
-        let codings = compression::codings(&response.headers).map_err(|cause| {
+        let mut codings = compression::codings(&response.headers).map_err(|cause| {
             response.problem("The response cannot be decompressed").with_detail(cause)
         })?;
+        // Object stores call a `.gz` file's own compression an encoding.
+        if codings.len() == 1
+            && response.header("content-type").is_some_and(|kind| kind.contains("gzip"))
+        {
+            codings.clear();
+        }
         let path = target.path.clone();
         let finish = move || {
             let draft = if codings.is_empty() { draft } else { decoded(&draft, &codings, &path)? };
