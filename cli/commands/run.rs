@@ -106,12 +106,6 @@ impl Run {
         drop(host);
 
         let was_delivered = self.format.print(&output, console);
-        match state {
-            Some(state) if was_delivered => state.save(console),
-            Some(_) => {
-                Err(Error::failure("the output was not all taken, so the state was not saved"))
-            }
-            None => Ok(()),
-        }
+        state.map_or(Ok(()), |state| state.save(was_delivered, console))
     }
 }

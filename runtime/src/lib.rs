@@ -15,4 +15,5 @@ pub mod output;
 pub mod secrets;
 pub mod source;
 pub mod state;
+pub mod store;
 pub mod workflow;

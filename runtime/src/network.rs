@@ -1,13 +1,13 @@
 //! The client that a command uses: its routes, its roots and its store.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use etcetera::BaseStrategy;
-use httptask_plugin::{Client, Key, Store};
+use httptask_plugin::Client;
 
 use crate::console::Console;
 use crate::error::Error;
 use crate::source::Source;
+use crate::store;
 
 /// The options that say where requests go, and whom they trust.
 #[derive(clap::Args)]
@@ -35,7 +35,7 @@ impl NetworkOptions {
             .on_wait(move |wait| notes.note(wait))
             .on_warning(move |warning| warnings.warn(warning));
         let client = self.apply(client)?;
-        Ok(match store()? {
+        Ok(match store::open(console)? {
             Some(store) => client.with_store(store),
             None => client,
         })
@@ -76,39 +76,5 @@ impl NetworkOptions {
             )?;
         }
         Ok(client)
-    }
-}
-
-/// The key in `HTTPTASK_KEY`, if that is set.
-pub fn key() -> Result<Option<Key>, Error> {
-    let text = std::env::var_os("HTTPTASK_KEY").filter(|text| !text.is_empty());
-    Ok(text.map(|text| Key::from_base64(&text.to_string_lossy())).transpose()?)
-}
-
-/// `None` if there is no home directory to keep it in.
-fn store() -> Result<Option<Store>, Error> {
-    let key = key()?;
-    let Some(place) = std::env::var_os("HTTPTASK_STORE").filter(|place| !place.is_empty()) else {
-        let directories = etcetera::choose_base_strategy().ok();
-        return Ok(directories.map(|directories| {
-            Store::folder(directories.data_dir().join("httptask").join("connections"), key)
-        }));
-    };
-    let url = place.to_string_lossy();
-    match url.split_once("://") {
-        None => Ok(Some(Store::folder(Path::new(&place), key))),
-        Some(("postgres" | "postgresql", _)) => {
-            let key = key.ok_or_else(|| {
-                Error::usage(
-                    "a store in PostgreSQL needs HTTPTASK_KEY",
-                    "`openssl rand -base64 32` makes one. Give every machine the same.",
-                )
-            })?;
-            Ok(Some(Store::postgres(&url, key)?))
-        }
-        Some(_) => Err(Error::usage(
-            "HTTPTASK_STORE is a URL of an unknown kind",
-            "Set it to a folder, or to a postgres:// URL.",
-        )),
     }
 }

@@ -57,8 +57,12 @@ impl State {
         [self.path.clone(), self.path.with_added_extension("lock")]
     }
 
-    /// Replaces the file, whole or not at all. Call it once all that the run has made is safe.
-    pub fn save(self, console: &Console) -> Result<(), Error> {
+    /// Replaces the file, whole or not at all. Call it once the run's files are safe, and say whether
+    /// its output `was_delivered`.
+    pub fn save(self, was_delivered: bool, console: &Console) -> Result<(), Error> {
+        if !was_delivered {
+            return Err(Error::failure("the output was not all taken, so the state was not saved"));
+        }
         let not_saved = |cause: String| {
             Error::failure(format!(
                 "the state was not saved in {}, so the next run repeats this one: {cause}",

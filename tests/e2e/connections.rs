@@ -251,6 +251,17 @@ for_both_stores! {
         assert!(c.zendesk.0.requests().is_empty());
     }
 
+    fn a_wait_for_the_lock_is_announced(c) {
+        let (gate, map) = c.gate("POST");
+        let holder = c.project.spawn(&format!("run me.yaml {map}"));
+        let reply = gate.next();
+        let mut waiter = c.project.spawn(&format!("run me.yaml {}", c.zendesk.map()));
+        waiter.wait_for("waiting for another job, which holds the lock on the connection `zendesk`");
+        drop(reply);
+        holder.finish().exits(0);
+        waiter.finish().exits(0);
+    }
+
     fn client_credentials_renew_without_a_refresh_token(c) {
         c.project.file("client.env", "client_secret=demo-secret");
         c.run("connection add zendesk --subdomain acme --client-id demo --secrets client.env --force").exits(2).says("need a scope");

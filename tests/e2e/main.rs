@@ -23,6 +23,7 @@ mod masking;
 mod mends;
 mod openapi;
 mod paging;
+mod postgres;
 mod project;
 mod repeats;
 mod scopes;

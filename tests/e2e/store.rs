@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-use crate::gate::{Gate, free_port};
 use crate::project::{KEY, Project};
 use crate::servers::{Stub, Zendesk, ok};
 
@@ -98,55 +97,20 @@ fn a_name_cannot_leave_the_folder() {
 }
 
 #[test]
-fn postgres_needs_a_key_and_its_password_is_never_shown() {
-    let project = Project::new()
-        .env("HTTPTASK_STORE", &format!("postgres://me:MARK@127.0.0.1:{}/db", free_port()));
-    project.run("connection list").exits(2).says("needs HTTPTASK_KEY");
-    project
-        .env("HTTPTASK_KEY", KEY)
-        .run("connection list")
-        .exits(1)
-        .says("cannot be read")
-        .never_says("MARK");
-}
-
-#[test]
-#[ignore = "needs HTTPTASK_TEST_POSTGRES"]
-fn postgres_makes_its_tables_once_holds_only_ciphertext_and_knows_its_version() {
-    let (project, url) = Project::in_postgres();
-    for process in (0..10).map(|_| project.spawn("connection list")).collect::<Vec<_>>() {
-        process.finish().exits(0);
+fn an_address_is_never_taken_for_a_folder() {
+    for (place, cause) in [
+        ("mysql://db/x", "unknown kind"),
+        ("postgres:db", "unknown kind"),
+        ("hots=db password=MARK", "none of"),
+    ] {
+        let project = Project::new().env("HTTPTASK_KEY", KEY).env("HTTPTASK_STORE", place);
+        project.run("connection list").exits(2).says(cause).never_says("MARK");
+        assert_eq!(project.path("").read_dir().unwrap().count(), 0);
     }
-    let token = Zendesk::start().connect(&project);
-    let record = project.sql(&url, "SELECT record FROM httptask_connections");
-    assert!(record.contains("sealed") && !record.contains(&token));
-    project.sql(&url, "UPDATE httptask_schema SET version = 2");
-    project.run("connection list").exits(1).says("newer than this httptask");
-}
 
-#[test]
-#[ignore = "needs HTTPTASK_TEST_POSTGRES, with sslmode=verify-full and sslrootcert"]
-fn postgres_over_tls_refuses_an_unknown_authority() {
-    let (project, url) = Project::in_postgres();
-    let (address, parameters) = url.split_once('?').unwrap();
-    assert!(parameters.contains("sslmode=verify-full"));
-    project.run("connection list").exits(0);
-    let project = project.env("HTTPTASK_STORE", &format!("{address}?sslmode=require"));
-    project.run("connection list").exits(1).says("sslrootcert");
-    project.env("HTTPTASK_STORE", address).run("connection list").exits(0);
-}
-
-#[test]
-#[ignore = "needs HTTPTASK_TEST_POSTGRES"]
-fn new_tokens_are_saved_though_the_session_is_lost_during_the_refresh() {
-    let ((project, url), zendesk) = (Project::in_postgres(), Zendesk::start());
-    zendesk.connect(&project);
-    let gate = Gate::new(&zendesk.0.uri(), "POST");
-    let running =
-        project.spawn(&format!("connection refresh zendesk {}", gate.map("*.zendesk.com")));
-    let reply = gate.next();
-    project.sql(&url, "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()");
-    drop(reply);
-    running.finish().exits(0);
-    project.run(&format!("connection refresh zendesk {}", zendesk.map())).exits(0);
+    let project = Project::new().env("HTTPTASK_STORE", "./host=db dbname=x");
+    Zendesk::start().connect(&project);
+    let project = project.env("HTTPTASK_STORE", "host=db dbname=x");
+    project.run("connection list").exits(2).says("a folder of that name holds connections");
+    project.shell("mv \"$HTTPTASK_STORE\" connections; HTTPTASK_STORE=connections httptask connection list").exits(0).says("zendesk");
 }

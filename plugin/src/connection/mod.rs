@@ -169,7 +169,7 @@ impl<'a> Connections<'a> {
 
     /// Stores `grant` without contacting Zendesk. If `name` is taken, it is kept unless `replace` is set.
     pub async fn add(self, name: &str, grant: &Grant, replace: bool) -> Result<Added, Problem> {
-        let mut lock = self.store()?.lock(name).await?;
+        let mut lock = self.store()?.lock(name, self.wire).await?;
         if let Some(mut stored) = lock.read().await?.filter(|_| !replace) {
             let findings = Findings::default();
             let (brands, _) = findings.conclude(Some(grant.read_brands(&findings)))?;
@@ -241,7 +241,7 @@ impl<'a> Connections<'a> {
         if !self.names().await?.iter().any(|stored| stored == name) {
             return self.existing(name, None).await.map(drop);
         }
-        self.store()?.lock(name).await?.remove().await
+        self.store()?.lock(name, self.wire).await?.remove().await
     }
 
     /// The record that was read for `name`, which must be there.

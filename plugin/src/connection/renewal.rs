@@ -28,6 +28,7 @@ const TERMS: Terms = Terms {
     is_repeatable: false,
     may_write_and_redirect: false,
 };
+const PAUSE: Duration = Duration::from_millis(500);
 const SAVE_INTERVAL: Duration = Duration::from_secs(1);
 
 impl Connections<'_> {
@@ -55,12 +56,23 @@ impl Connections<'_> {
             return Ok(token);
         }
 
-        // Whoever held the lock before may have renewed it.
-        let mut lock = store.lock(name).await?;
-        let record = self.existing(name, lock.read().await?).await?;
-        if let Some(token) = usable(&record)? {
-            return Ok(token);
-        }
+        let mut pauses = 0..store.time_to_return().as_millis() / PAUSE.as_millis();
+        let (lock, record) = loop {
+            // Whoever held the lock before may have renewed it.
+            let mut lock = store.lock(name, self.wire).await?;
+            let record = self.existing(name, lock.read().await?).await?;
+            if let Some(token) = usable(&record)? {
+                return Ok(token);
+            }
+            // Or they are still at it, and have only lost the lock. They must find it free.
+            match pauses.next().filter(|_| record.state == State::Renewing) {
+                None => break (lock, record),
+                Some(0) => self.wire.announce(&format!("a renewal of the connection `{name}` has not ended; waiting in case its job comes back")),
+                Some(_) => {}
+            }
+            drop(lock);
+            self.wire.clock.sleep(PAUSE).await;
+        };
         let (wire, owned_name) = (self.wire.clone(), name.to_owned());
         let problem = match self
             .to_the_end(async move { renew(&wire, &owned_name, record, lock).await })
@@ -84,7 +96,7 @@ impl Connections<'_> {
     }
 
     async fn lock_for_saving(self, name: &str, record: &Record) -> Result<Lock, Problem> {
-        let mut lock = self.store()?.lock(name).await?;
+        let mut lock = self.store()?.lock(name, self.wire).await?;
         if lock.read().await?.is_some_and(|stored| stored.would_be_lost_to(record)) {
             return Err(Problem::new(
                 ProblemKind::Configuration,
@@ -200,12 +212,12 @@ async fn renew(
 /// Saves tokens that exist nowhere else, and so does not give up at the first failure.
 async fn save(wire: &Wire, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
     for _ in 0..PATIENCE.as_secs() / SAVE_INTERVAL.as_secs() {
-        if lock.write(record).await.is_ok() {
+        if lock.overwrite(record).await.is_ok() {
             return Ok(());
         }
         wire.clock.sleep(SAVE_INTERVAL).await;
     }
-    lock.write(record).await.map_err(|problem| problem.with_hint("Zendesk issued new tokens, and they could not be saved. Mend the store, then authorize again."))
+    lock.overwrite(record).await.map_err(|problem| problem.with_hint("Zendesk issued new tokens, and they could not be saved. Mend the store, then authorize again."))
 }
 
 fn must_authorize(name: &str, record: &Record) -> Problem {

@@ -163,7 +163,7 @@ impl Wire {
         self.clock.sleep(duration).await;
     }
 
-    fn announce(&self, why: &str) {
+    pub(crate) fn announce(&self, why: &str) {
         if let Some(tell) = &self.on_wait {
             tell(why);
         }

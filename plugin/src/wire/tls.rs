@@ -17,14 +17,26 @@ use rustls::{
 };
 
 #[derive(Clone, Default)]
-pub(super) struct Settings {
-    /// Besides the system's roots.
+pub(crate) struct Settings {
+    pub(crate) reach: Trust,
     trusted: Vec<CertificateDer<'static>>,
     identity: Option<Arc<CertifiedKey>>,
 }
 
+/// Whom a client trusts besides the certificates that it was given.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(not(feature = "postgres"), expect(dead_code, reason = "libpq's modes"))]
+pub(crate) enum Trust {
+    #[default]
+    System,
+    OnlyOwn,
+    /// That encrypts, and proves nothing about the server.
+    Anyone,
+}
+
 #[derive(Debug)]
 struct Verifier {
+    reach: Trust,
     provider: Arc<CryptoProvider>,
     trusted: Vec<CertificateDer<'static>>,
     /// Reading the system's roots costs more than a short run, so it waits for the first handshake.
@@ -32,12 +44,12 @@ struct Verifier {
 }
 
 impl Settings {
-    pub(super) fn trust(&mut self, pem: &[u8]) -> Result<(), Problem> {
+    pub(crate) fn trust(&mut self, pem: &[u8]) -> Result<(), Problem> {
         self.trusted.extend(certificates(pem)?);
         Ok(())
     }
 
-    pub(super) fn identify(&mut self, chain: &[u8], key: &[u8]) -> Result<(), Problem> {
+    pub(crate) fn identify(&mut self, chain: &[u8], key: &[u8]) -> Result<(), Problem> {
         let chain = certificates(chain)?;
         let key = PrivateKeyDer::from_pem_slice(key).map_err(|_| {
             Problem::new(ProblemKind::Configuration, "No private key found").with_detail(
@@ -62,9 +74,10 @@ impl Settings {
         Ok(())
     }
 
-    pub(super) fn config(&self) -> Result<ClientConfig, rustls::Error> {
+    pub(crate) fn config(&self) -> Result<ClientConfig, rustls::Error> {
         let provider = provider();
         let verifier = Verifier {
+            reach: self.reach,
             provider: provider.clone(),
             trusted: self.trusted.clone(),
             platform: OnceLock::new(),
@@ -112,6 +125,31 @@ impl Settings {
 }
 
 impl Verifier {
+    fn platform(&self) -> Result<&rustls_platform_verifier::Verifier, rustls::Error> {
+        let make = || {
+            rustls_platform_verifier::Verifier::new_with_extra_roots(
+                self.trusted.clone(),
+                self.provider.clone(),
+            )
+        };
+        self.platform.get_or_init(make).as_ref().map_err(Clone::clone)
+    }
+
+    fn verify_by_own_roots(
+        &self,
+        certificate: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        now: UnixTime,
+    ) -> Result<(), rustls::Error> {
+        let (parsed, mut roots) =
+            (ParsedCertificate::try_from(certificate)?, RootCertStore::empty());
+        roots.add_parsable_certificates(self.trusted.iter().cloned());
+        let algorithms = self.provider.signature_verification_algorithms.all;
+        verify_server_cert_signed_by_trust_anchor(&parsed, &roots, intermediates, now, algorithms)?;
+        verify_name(certificate, &parsed, name)
+    }
+
     /// Checks a certificate that the user has trusted itself. It needs no issuer, and may call
     /// itself an authority, as `openssl req -x509` makes it do. Its dates and name still count.
     fn verify_trusted(
@@ -133,15 +171,7 @@ impl Verifier {
             Err(rustls::Error::InvalidCertificate(cause)) if is_of_unknown_origin(&cause) => {}
             other => other?,
         }
-
-        match verify_server_name(&parsed, name) {
-            // As in curl, the common name counts where there is no other.
-            Err(rustls::Error::InvalidCertificate(CertificateError::NotValidForNameContext {
-                presented,
-                ..
-            })) if presented.is_empty() && has_common_name(certificate, &name.to_str()) => Ok(()),
-            other => other,
-        }
+        verify_name(certificate, &parsed, name)
     }
 }
 
@@ -154,24 +184,21 @@ impl ServerCertVerifier for Verifier {
         ocsp: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, rustls::Error> {
-        if self.trusted.contains(certificate) {
-            return self
-                .verify_trusted(certificate, name, now)
-                .map(|()| ServerCertVerified::assertion());
-        }
-        let platform = self.platform.get_or_init(|| {
-            rustls_platform_verifier::Verifier::new_with_extra_roots(
-                self.trusted.clone(),
-                self.provider.clone(),
-            )
-        });
-        platform.as_ref().map_err(Clone::clone)?.verify_server_cert(
-            certificate,
-            intermediates,
-            name,
-            ocsp,
-            now,
-        )
+        let verified = match self.reach {
+            Trust::Anyone => Ok(()),
+            _ if self.trusted.contains(certificate) => self.verify_trusted(certificate, name, now),
+            Trust::OnlyOwn => self.verify_by_own_roots(certificate, intermediates, name, now),
+            Trust::System => {
+                return self.platform()?.verify_server_cert(
+                    certificate,
+                    intermediates,
+                    name,
+                    ocsp,
+                    now,
+                );
+            }
+        };
+        verified.map(|()| ServerCertVerified::assertion())
     }
 
     fn verify_tls12_signature(
@@ -204,6 +231,21 @@ impl ServerCertVerifier for Verifier {
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
         self.provider.signature_verification_algorithms.supported_schemes()
+    }
+}
+
+fn verify_name(
+    certificate: &CertificateDer<'_>,
+    parsed: &ParsedCertificate<'_>,
+    name: &ServerName<'_>,
+) -> Result<(), rustls::Error> {
+    match verify_server_name(parsed, name) {
+        // As in curl, the common name counts where there is no other.
+        Err(rustls::Error::InvalidCertificate(CertificateError::NotValidForNameContext {
+            presented,
+            ..
+        })) if presented.is_empty() && has_common_name(certificate, &name.to_str()) => Ok(()),
+        other => other,
     }
 }
 

@@ -2,7 +2,7 @@
 //! processes lock two files of one name.
 
 use std::fmt;
-use std::fs::{self, DirBuilder, File};
+use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -21,7 +21,7 @@ struct Files {
     folder: PathBuf,
     record: PathBuf,
     draft: PathBuf,
-    _lock: File,
+    lock: File,
 }
 
 #[async_trait]
@@ -34,27 +34,36 @@ impl Backend for Folder {
     }
 
     async fn read(&self, name: &str) -> Outcome<Option<String>> {
-        let bytes = unless_absent(fs::read(self.0.join(format!("{name}.json"))))?;
-        // What is not text reads as empty, and so as damaged.
-        Ok(bytes.map(|bytes| httptask_data::text::decode(&bytes).unwrap_or_default()))
+        read(&self.0.join(format!("{name}.json")))
     }
 
-    async fn lock(&self, name: &str) -> Outcome<Box<dyn Held>> {
+    async fn lock(&self, name: &str, before_waiting: &(dyn Fn() + Sync)) -> Outcome<Box<dyn Held>> {
         let folder = self.0.clone();
         let [record, draft, lock] =
             ["json", "draft", "lock"].map(|extension| folder.join(format!("{name}.{extension}")));
         let files = blocking(move || {
             create_private_folder(&folder)?;
-            let lock = create_private_file(&lock)?;
-            lock.lock()?;
-            Ok(Files { folder, record, draft, _lock: lock })
+            Ok(Files { folder, record, draft, lock: create_private_file(&lock)? })
         });
-        Ok(Box::new(Entry(Arc::new(files.await?))))
+        let files = files.await?;
+        let files = match files.lock.try_lock() {
+            Ok(()) => files,
+            Err(TryLockError::Error(cause)) => return Err(cause.to_string()),
+            Err(TryLockError::WouldBlock) => {
+                before_waiting();
+                blocking(move || files.lock.lock().map(|()| files)).await?
+            }
+        };
+        Ok(Box::new(Entry(Arc::new(files))))
     }
 }
 
 #[async_trait]
 impl Held for Entry {
+    async fn read(&mut self) -> Outcome<Option<String>> {
+        read(&self.0.record)
+    }
+
     async fn write(&mut self, text: &str) -> Outcome<()> {
         let (files, text) = (self.0.clone(), text.to_owned());
         blocking(move || {
@@ -87,6 +96,12 @@ impl Files {
         draft.write_all(bytes)?;
         draft.sync_all()
     }
+}
+
+fn read(path: &Path) -> Outcome<Option<String>> {
+    // What is not text reads as empty, and so as damaged.
+    Ok(unless_absent(fs::read(path))?
+        .map(|bytes| httptask_data::text::decode(&bytes).unwrap_or_default()))
 }
 
 async fn blocking<T: Send + 'static>(

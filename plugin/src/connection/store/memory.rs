@@ -23,13 +23,17 @@ impl Backend for Memory {
         Ok(self.0.lock().await.get(name).cloned())
     }
 
-    async fn lock(&self, name: &str) -> Outcome<Box<dyn Held>> {
+    async fn lock(&self, name: &str, _: &(dyn Fn() + Sync)) -> Outcome<Box<dyn Held>> {
         Ok(Box::new(Entry(self.clone(), name.to_owned())))
     }
 }
 
 #[async_trait]
 impl Held for Entry {
+    async fn read(&mut self) -> Outcome<Option<String>> {
+        self.0.read(&self.1).await
+    }
+
     async fn write(&mut self, text: &str) -> Outcome<()> {
         self.0.0.lock().await.insert(self.1.clone(), text.to_owned());
         Ok(())

@@ -10,12 +10,14 @@ use std::collections::HashMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use async_trait::async_trait;
 use httptask_data::{Problem, ProblemKind};
 use tokio::sync::OwnedMutexGuard;
 
 use super::{Key, NAME_RULE, Record, is_name};
+use crate::wire::delivery::Wire;
 
 /// Why a backend failed, in words that hold no secret.
 type Outcome<T> = Result<T, String>;
@@ -28,14 +30,27 @@ trait Backend: fmt::Display + Send + Sync {
     async fn read(&self, name: &str) -> Outcome<Option<String>>;
 
     /// Waits until no other process holds `name`. The lock ends with its holder, never on a timer.
-    async fn lock(&self, name: &str) -> Outcome<Box<dyn Held>>;
+    async fn lock(&self, name: &str, before_waiting: &(dyn Fn() + Sync)) -> Outcome<Box<dyn Held>>;
+
+    /// How long a holder that lives may need to come back, after the backend has lost its lock.
+    fn time_to_return(&self) -> Duration {
+        Duration::ZERO
+    }
 }
 
 /// The right to change one connection.
 #[async_trait]
 trait Held: Send + Sync {
-    /// Atomic, and durable once it returns.
+    /// Sees every write of an earlier holder.
+    async fn read(&mut self) -> Outcome<Option<String>>;
+
+    /// Atomic, and durable once it returns. It fails if the lock was lost, and another has written.
     async fn write(&mut self, text: &str) -> Outcome<()>;
+
+    /// The same, whatever another has written.
+    async fn overwrite(&mut self, text: &str) -> Outcome<()> {
+        self.write(text).await
+    }
 
     /// Does all that a write does, and changes nothing.
     async fn probe(&mut self) -> Outcome<()>;
@@ -48,6 +63,7 @@ trait Held: Send + Sync {
 pub struct Store {
     backend: Arc<dyn Backend>,
     key: Option<Key>,
+    warnings: Vec<String>,
     /// Tasks of one process queue here, so that only one at a time waits for the backend's lock.
     queues: Arc<Mutex<HashMap<String, Arc<tokio::sync::Mutex<()>>>>>,
 }
@@ -71,7 +87,8 @@ impl Store {
         Self::new(memory::Memory::default(), None)
     }
 
-    /// A table in the database at a `postgres://` URL.
+    /// A table in the database at a `postgres://` URL, or at libpq's `keyword=value` pairs. The
+    /// `PG*` variables give what that leaves out.
     ///
     /// # Errors
     ///
@@ -82,11 +99,19 @@ impl Store {
             Problem::new(ProblemKind::Configuration, "The store's URL cannot be used")
                 .with_detail(cause)
         })?;
-        Ok(Self::new(backend, Some(key)))
+        let unheeded = backend.unheeded.iter();
+        let warnings =
+            unheeded.map(|name| format!("{name} is set, and the store does not obey it")).collect();
+        Ok(Self { warnings, ..Self::new(backend, Some(key)) })
+    }
+
+    /// What is doubtful about its settings.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     fn new(backend: impl Backend + 'static, key: Option<Key>) -> Self {
-        Self { backend: Arc::new(backend), key, queues: Arc::default() }
+        Self { backend: Arc::new(backend), key, warnings: Vec::new(), queues: Arc::default() }
     }
 
     pub(super) async fn names(&self) -> Result<Vec<String>, Problem> {
@@ -98,7 +123,11 @@ impl Store {
 
     pub(super) async fn read(&self, name: &str) -> Result<Option<Record>, Problem> {
         check_name(name)?;
-        let text = self.backend.read(name).await.map_err(|cause| self.failed("read", cause))?;
+        self.decode(name, self.backend.read(name).await)
+    }
+
+    fn decode(&self, name: &str, text: Outcome<Option<String>>) -> Result<Option<Record>, Problem> {
+        let text = text.map_err(|cause| self.failed("read", cause))?;
         text.map(|text| format::decode(&text, name, self.key.as_ref())).transpose().map_err(
             |(cause, mend)| {
                 Problem::new(
@@ -111,7 +140,12 @@ impl Store {
         )
     }
 
-    pub(super) async fn lock(&self, name: &str) -> Result<Lock, Problem> {
+    pub(super) fn time_to_return(&self) -> Duration {
+        self.backend.time_to_return()
+    }
+
+    /// `wire` is told of a wait for another process.
+    pub(super) async fn lock(&self, name: &str, wire: &Wire) -> Result<Lock, Problem> {
         check_name(name)?;
         let queue = self
             .queues
@@ -121,7 +155,13 @@ impl Store {
             .or_default()
             .clone();
         let turn = queue.lock_owned().await;
-        let held = self.backend.lock(name).await.map_err(|cause| self.failed("written", cause))?;
+        let tell = || {
+            wire.announce(&format!(
+                "waiting for another job, which holds the lock on the connection `{name}`"
+            ))
+        };
+        let held =
+            self.backend.lock(name, &tell).await.map_err(|cause| self.failed("written", cause))?;
         Ok(Lock { store: self.clone(), name: name.to_owned(), held, _turn: turn })
     }
 
@@ -133,12 +173,18 @@ impl Store {
 
 impl Lock {
     pub(super) async fn read(&mut self) -> Result<Option<Record>, Problem> {
-        self.store.read(&self.name).await
+        self.store.decode(&self.name, self.held.read().await)
     }
 
     pub(super) async fn write(&mut self, record: &Record) -> Result<(), Problem> {
         let text = format::encode(record, &self.name, self.store.key.as_ref());
         self.held.write(&text).await.map_err(|cause| self.store.failed("written", cause))
+    }
+
+    /// Writes tokens that were just issued, and so are newer than anything that is stored.
+    pub(super) async fn overwrite(&mut self, record: &Record) -> Result<(), Problem> {
+        let text = format::encode(record, &self.name, self.store.key.as_ref());
+        self.held.overwrite(&text).await.map_err(|cause| self.store.failed("written", cause))
     }
 
     /// Proves that a write would succeed.
