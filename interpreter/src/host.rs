@@ -3,9 +3,11 @@ use std::pin::pin;
 use std::task::Poll;
 use std::time::{Duration, SystemTime};
 
-use httptask_data::Problem;
+use httptask_data::{Problem, ProblemKind};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+
+use crate::{Share, ShareReport};
 
 /// The world, as a running workflow sees it.
 ///
@@ -67,6 +69,27 @@ pub trait Host {
     /// replays runs says no for one that went on without that wait.
     fn allows_long_waits(&self) -> bool {
         true
+    }
+
+    /// Asked before each task. A problem ends the run, and no `catch` takes it.
+    fn overrun(&self) -> Option<Problem> {
+        None
+    }
+
+    /// How many of these `items` of an `each` to [`delegate`](Self::delegate) at a time. It must be
+    /// fewer than all. With `None` they are run here.
+    fn share_size(&self, _items: usize, _concurrency: usize) -> Option<usize> {
+        None
+    }
+
+    /// Has [`Workflow::run_share`](crate::Workflow::run_share) run somewhere else.
+    async fn delegate(&self, _share: Share) -> Result<ShareReport, Problem> {
+        Err(Problem::new(ProblemKind::Runtime, "This host asked for shares, and runs none"))
+    }
+
+    /// Whether the share that it runs should begin no more items. They go into a later share.
+    fn is_full(&self) -> bool {
+        false
     }
 
     /// Hears of the run's progress.

@@ -35,5 +35,6 @@ pub use httptask_data::{Finding, Place, Problem, ProblemKind, ProblemMembers, Se
 
 pub use crate::definition::{Functions, Outline, Workflow};
 pub use crate::host::{Call, Event, Host};
+pub use crate::run::{Share, ShareReport};
 #[doc(hidden)]
 pub use crate::standalone::Formula;

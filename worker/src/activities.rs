@@ -16,30 +16,22 @@ use temporalio_sdk::ApplicationFailure;
 use temporalio_sdk::activities::{ActivityContext, ActivityError};
 
 use crate::codec;
-
-/// Of a call or a run, so that they cannot fill its payload.
-pub(crate) const MAX_WARNINGS: usize = 20;
-const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
+use crate::lease::Lease;
+use crate::outcome::{MAX_WARNINGS, Outcome, interrupted};
 
 pub(crate) struct Activities {
     pub(crate) client: Client,
     pub(crate) secrets: Secrets,
 }
 
-/// What came of a call, or of a whole run. Histories hold it, so members may only be added.
+/// The input of `httptask.perform`. Histories hold it, so members may only be added.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Outcome {
-    pub(crate) result: Result<Value, Problem>,
-    /// Whether a request may have left.
-    pub(crate) has_sent: bool,
-    /// The parts of the result that must be masked wherever it is shown.
-    pub(crate) secrets: Vec<String>,
-    /// A refresh token was spent, and its successor is in no store.
+pub(crate) struct Order {
+    #[serde(flatten)]
+    pub(crate) call: Call,
+    /// Until the nearest of the timeouts around it, from when it was scheduled.
     #[serde(default)]
-    pub(crate) has_unsaved_refresh: bool,
-    /// Why a success may not be what it seems. They are masked.
-    #[serde(default)]
-    pub(crate) warnings: Vec<String>,
+    pub(crate) time_left: Option<Duration>,
 }
 
 /// Which refreshes a call may send.
@@ -68,28 +60,25 @@ impl Activities {
     pub(crate) async fn perform(
         self: Arc<Self>,
         context: ActivityContext,
-        call: Call,
+        order: Order,
     ) -> Result<Outcome, ActivityError> {
         let masker = Masker::default();
         let (tell, told) = mpsc::channel();
         let client = self.client.clone().with_masker(masker.clone());
         let client =
             client.on_warning(move |warning| tell.send(warning.to_owned()).unwrap_or_default());
+        let lease = Lease::new(context, order.time_left);
         let (result, prepared) =
-            self.attempt(&context, task_for(call), &client, Refresh::Any).await?;
+            self.attempt(&lease, task_for(order.call), client, Refresh::Any).await?;
 
         let has_sent =
             !result.as_ref().is_err_and(|problem| problem.is(ProblemKind::Configuration));
         let has_unsaved_refresh = prepared.is_some_and(|prepared| prepared.is_unsaved_refresh());
-        Ok(Outcome {
-            has_unsaved_refresh,
-            warnings: told
-                .try_iter()
-                .take(MAX_WARNINGS)
-                .map(|warning| masker.text(&warning))
-                .collect(),
-            ..Outcome::new(result, has_sent, &masker, "The response")
-        })
+        let warnings =
+            told.try_iter().take(MAX_WARNINGS).map(|warning| masker.text(&warning)).collect();
+        let outcome =
+            Outcome { has_unsaved_refresh, warnings, ..Outcome::new(result, has_sent, &masker) };
+        Ok(outcome.within_the_limit("The response"))
     }
 
     /// Those of `names` that this worker has.
@@ -112,7 +101,9 @@ impl Activities {
         masker.learn_from(&task);
         let client = self.client.clone().with_masker(masker.clone());
         let (result, prepared) = match self.read_plain(task, &context) {
-            Ok(task) => self.attempt(&context, task, &client, Refresh::MustBeSaved).await?,
+            Ok(task) => {
+                self.attempt(&Lease::new(context, None), task, client, Refresh::MustBeSaved).await?
+            }
             Err(problem) => (Err(problem), None),
         };
         let is_repeatable = prepared.is_some_and(|prepared| prepared.is_repeatable());
@@ -163,12 +154,12 @@ impl Activities {
         Ok(task)
     }
 
-    /// Performs `task` while telling Temporal that this worker lives. Also returns what was sent.
+    /// Performs `task` for as long as the lease holds. Also returns what was sent.
     async fn attempt(
         &self,
-        context: &ActivityContext,
+        lease: &Arc<Lease>,
         mut task: Task,
-        client: &Client,
+        client: Client,
         refresh: Refresh,
     ) -> Result<(Result<Value, Problem>, Option<Prepared>), ActivityError> {
         let names = task.policies().flat_map(|policy| {
@@ -177,6 +168,7 @@ impl Activities {
         for (name, secret) in self.secrets.pick(names.flatten()) {
             task.secrets.entry(name).or_insert(secret);
         }
+        let client = client.with_clock(lease.clone());
         let work = async {
             match client.prepare(&task).await {
                 Err(problem) => (Err(problem), None),
@@ -192,75 +184,12 @@ impl Activities {
                         None,
                     )
                 }
-                Ok(prepared) if context.info().attempt > 1 && !prepared.is_repeatable() => {
+                Ok(prepared) if lease.is_inherited() && !prepared.is_repeatable() => {
                     (Err(interrupted()), None)
                 }
                 Ok(prepared) => (client.perform(&prepared).await, Some(prepared)),
             }
         };
-        let heartbeat = async {
-            loop {
-                tokio::time::sleep(HEARTBEAT_INTERVAL).await;
-                if let Err(cause) = context.record_heartbeat(()).await {
-                    return cause;
-                }
-            }
-        };
-        tokio::select! {
-            outcome = work => Ok(outcome),
-            cause = heartbeat => Err(cause.into()),
-            () = context.cancelled() => Err(ActivityError::cancelled()),
-        }
+        lease.during(work).await
     }
-}
-
-impl Outcome {
-    pub(crate) fn new(
-        result: Result<Value, Problem>,
-        has_sent: bool,
-        masker: &Masker,
-        what: &str,
-    ) -> Self {
-        let mut secrets = Vec::new();
-        match &result {
-            Ok(output) => secrets_in(output, masker, &mut secrets),
-            Err(problem) => secrets_in(&problem.to_json(), masker, &mut secrets),
-        }
-        let outcome =
-            Self { result, has_sent, secrets, has_unsaved_refresh: false, warnings: Vec::new() };
-        match codec::check_size(&outcome, what) {
-            Ok(()) => outcome,
-            Err(problem) => Self { result: Err(problem), secrets: Vec::new(), ..outcome },
-        }
-    }
-}
-
-fn secrets_in(value: &Value, masker: &Masker, found: &mut Vec<String>) {
-    let mut search = |text: &str| {
-        found.extend(masker.ranges(text).into_iter().map(|range| text[range].to_owned()))
-    };
-    match value {
-        Value::String(text) => search(text),
-        Value::Number(number) => search(&number.to_string()),
-        Value::Array(items) => {
-            for item in items {
-                secrets_in(item, masker, found);
-            }
-        }
-        Value::Object(map) => {
-            for key in map.keys() {
-                search(key);
-            }
-            for member in map.values() {
-                secrets_in(member, masker, found);
-            }
-        }
-        Value::Null | Value::Bool(_) => {}
-    }
-}
-
-pub(crate) fn interrupted() -> Problem {
-    Problem::new(ProblemKind::Communication, "The worker stopped during the call")
-        .with_detail("the request may have taken effect, so it was not sent again")
-        .with_hint("A retry policy sends it again, which could do its work twice.")
 }

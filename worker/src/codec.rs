@@ -2,12 +2,20 @@
 //! workflow in another language must be able to read.
 
 use std::collections::HashMap;
+use std::io::{Read, Write};
+use std::sync::OnceLock;
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use flate2::Compression;
+use flate2::read::DeflateDecoder;
+use flate2::write::DeflateEncoder;
 use futures::future::{BoxFuture, ready};
 use httptask_plugin::{Key, Problem, ProblemKind};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 use temporalio_common::data_converters::{
     DataConverter, DefaultFailureConverter, PayloadCodec, PayloadConversionError, PayloadConverter,
@@ -27,21 +35,48 @@ const KEY_ID: &str = "encryption-key-id";
 const MASKED: &str = "httptask-masked";
 const PURPOSE: &str = "httptask payload";
 
+/// A workflow is given nothing but its input, so it finds the key's id here.
+static OWN_KEY_ID: OnceLock<String> = OnceLock::new();
+
 struct Codec(Key);
 
 pub(crate) fn data_converter() -> Result<DataConverter, Error> {
-    let key = httptask_runtime::network::key()?.ok_or_else(|| {
+    let key = httptask_runtime::store::key()?.ok_or_else(|| {
         Error::usage(
             "HTTPTASK_KEY is not set, and Temporal would store secrets in the clear",
             "`openssl rand -base64 32` makes one. Give the same to every worker and to submit.",
         )
     })?;
+    OWN_KEY_ID.get_or_init(|| key.id().to_owned());
     // With `true`, a failure's message becomes a payload, and so passes through the codec.
     Ok(DataConverter::new(
         PayloadConverter::default(),
         DefaultFailureConverter::new(true),
         Codec(key),
     ))
+}
+
+/// The queue for what only a worker with this key can open. On the common one, a worker with
+/// another would use up an attempt, and a write that nobody has sent would count as interrupted.
+pub(crate) fn own_queue(queue: &str) -> String {
+    let ending = format!("-key-{}", OWN_KEY_ID.get().map_or("", String::as_str));
+    format!("{}{ending}", queue.trim_end_matches(&ending))
+}
+
+/// `value` compressed, as text. Records of one kind shrink to a small part of their size.
+pub(crate) fn pack(value: &impl Serialize) -> Value {
+    let mut packer = DeflateEncoder::new(Vec::new(), Compression::fast());
+    let json = serde_json::to_vec(value).expect("its keys are text");
+    let bytes = packer.write_all(&json).and_then(|()| packer.finish());
+    BASE64_STANDARD.encode(bytes.expect("memory can be written")).into()
+}
+
+pub(crate) fn unpack<T: DeserializeOwned>(packed: &Value) -> Result<T, Problem> {
+    let (bytes, mut json) =
+        (BASE64_STANDARD.decode(packed.as_str().unwrap_or_default()), Vec::new());
+    let read = DeflateDecoder::new(&bytes.unwrap_or_default()[..]).read_to_end(&mut json);
+    let value = read.ok().and_then(|_| serde_json::from_slice(&json).ok());
+    value.ok_or_else(|| Problem::new(ProblemKind::Runtime, "A share of `each` cannot be read"))
 }
 
 /// A value that has been masked, and is stored as plain JSON.

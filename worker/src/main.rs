@@ -6,10 +6,14 @@
 )]
 mod activities;
 mod codec;
+mod host;
+mod lease;
+mod outcome;
 mod replay;
 mod serve;
 mod server;
 mod submit;
+mod watch;
 mod workflow;
 
 use std::process::ExitCode;

@@ -9,7 +9,7 @@ use temporalio_sdk::workflow_replayer::{WorkflowReplayer, WorkflowReplayerOption
 
 use crate::codec;
 use crate::server::{ServerOptions, failure};
-use crate::workflow::Run;
+use crate::workflow::{Run, RunShare};
 
 #[derive(clap::Args)]
 pub(crate) struct Replay {
@@ -45,7 +45,8 @@ impl Replay {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let options = WorkflowReplayerOptions::new()
             .data_converter(codec::data_converter()?)
-            .register_workflow::<Run>();
+            .register_workflow::<Run>()
+            .and_then(|options| options.register_workflow::<RunShare>());
         let replayer = WorkflowReplayer::new(
             options.map_err(|cause| failure("cannot start", &cause))?.build(),
         )

@@ -32,6 +32,7 @@ pub(crate) enum OnError {
 
 impl Reader<'_> {
     pub(super) fn each(&mut self, with: &Node<'_>) -> Option<Each> {
+        self.has_each = true;
         let mut fields = with.fields()?;
         let items = fields
             .required_or("items", "an expression that gives a list")

@@ -12,6 +12,7 @@ mod expression;
 mod interpolation;
 mod named;
 mod outline;
+mod reach;
 mod task;
 
 use std::collections::BTreeMap;
@@ -28,6 +29,7 @@ pub(crate) use self::each::{Each, OnError, read_concurrency};
 pub(crate) use self::expression::{Expression, Expressions, Template};
 use self::named::Components;
 pub use self::outline::Outline;
+pub(crate) use self::reach::Reach;
 pub(crate) use self::task::recovery::{Backoff, Catch, ErrorFilter, Raised, Retry};
 pub(crate) use self::task::{Action, Directive, Fork, Loop, Task, Tasks};
 use crate::jq::{self, Val};
@@ -54,6 +56,8 @@ pub struct Workflow {
     /// Only this task is run, with the workflow's input as its variables too.
     pub(crate) is_excerpt: bool,
     pub(crate) declared_secrets: Option<Vec<String>>,
+    /// By the name of each function. Empty if there is no `each`.
+    pub(crate) reaches: BTreeMap<String, Reach>,
     reads_any_secret: bool,
     secrets: Vec<String>,
     calls: Vec<Arc<Task>>,
@@ -119,6 +123,7 @@ struct Reader<'a> {
     expressions: Expressions,
     /// The tasks that call the host, in the order they are written.
     calls: Vec<Arc<Task>>,
+    has_each: bool,
 }
 
 impl Workflow {
@@ -135,6 +140,7 @@ impl Workflow {
             components: Components::default(),
             expressions: Expressions::over(&VARIABLES),
             calls: Vec::new(),
+            has_each: false,
         };
         let root = findings.root(source);
         let definition = match source.get("call") {
@@ -145,7 +151,8 @@ impl Workflow {
         };
         let (definition, warnings) = findings.conclude(definition)?;
 
-        let Reader { expressions, mut calls, .. } = reader;
+        let Reader { expressions, mut calls, has_each, .. } = reader;
+        let reaches = if has_each { Reach::of_functions(&source["use"]) } else { BTreeMap::new() };
         // The first call of `do` is the one a reader of the file would call first.
         calls.sort_by_key(|task| task.reference.starts_with("/use/"));
         let source = if expressions.read("workflow") || expressions.read("task") {
@@ -160,6 +167,7 @@ impl Workflow {
             definition,
             source,
             is_excerpt: false,
+            reaches,
             reads_any_secret,
             declared_secrets,
             secrets: Vec::new(),

@@ -17,40 +17,35 @@ const LONGEST_SHOWN: usize = 200;
 /// How many stretches of indices a sentence lists.
 const STRETCHES_SHOWN: usize = 10;
 
+/// Items of one `each` that follow one another.
+pub(super) struct Batch<'a, 'i> {
+    pub(super) function: &'a str,
+    pub(super) items: &'i [Val],
+    /// The index of the first among all the items.
+    pub(super) first: usize,
+    pub(super) concurrency: usize,
+    pub(super) collects: bool,
+    /// It is a share, whose later items can be given back.
+    pub(super) may_end_early: bool,
+}
+
 impl<'a, H: Host> Frame<'a, H> {
     pub(super) async fn each(&self, each: &'a Each, input: Val) -> Outcome {
         let concurrency = self.concurrency(each, &input)?;
         let items = each.items.evaluate(input, self)?;
         let items = as_list(&items, &each.items, "items")?;
-        let function = &self.run.workflow.definition.functions[&each.function];
-
-        let stops = |outcome: &Outcome| match outcome {
-            Ok((_, directive)) => *directive == Directive::End,
-            Err(_) => each.errors == OnError::Stop || self.run.is_runaway.get(),
+        let collects = each.errors == OnError::Collect;
+        let batch = Batch {
+            function: &each.function,
+            items,
+            first: 0,
+            concurrency,
+            collects,
+            may_end_early: false,
         };
-        let (next, has_stopped) = (Cell::new(0), Cell::new(false));
-        let lane = async || {
-            let mut outcomes = Vec::new();
-            while !has_stopped.get() && next.get() < items.len() {
-                let index = next.replace(next.get() + 1);
-                let outcome =
-                    Box::pin(self.run.task(function, self.inner(index), items[index].clone()))
-                        .await;
-                has_stopped.update(|before| before || stops(&outcome));
-                outcomes.push((
-                    index,
-                    outcome.map_err(|problem| at_item(problem, index, &items[index])),
-                ));
-            }
-            outcomes
-        };
-        // No lane is dropped: a write in flight must end, or nobody would know what came of it.
-        let lanes = (0..concurrency.min(items.len())).map(|_| lane()).collect();
-        let mut outcomes: Vec<_> =
-            self.run.host.join(lanes, |_| false).await.into_iter().flatten().flatten().collect();
-        outcomes.sort_by_key(|(index, _)| *index);
-        let mut outcomes: Vec<_> = outcomes.into_iter().map(|(_, outcome)| outcome).collect();
+        let mut outcomes = self.work_through(&batch).await?;
 
+        let stops = |outcome: &Outcome| self.stops(&batch, outcome);
         if let Some(failed) = outcomes
             .iter()
             .filter(|outcome| stops(outcome))
@@ -70,6 +65,56 @@ impl<'a, H: Host> Frame<'a, H> {
             }
         });
         Ok((outputs.collect(), Directive::Continue))
+    }
+
+    /// The outcomes of the first items, in order: of all, unless one stops it or it ends early.
+    pub(super) async fn work_through(
+        &self,
+        batch: &Batch<'a, '_>,
+    ) -> Result<Vec<Outcome>, Problem> {
+        let size = self.run.host.share_size(batch.items.len(), batch.concurrency);
+        // What an item exports must reach the items after it.
+        match (size, self.run.workflow.reaches.get(batch.function).filter(|reach| !reach.exports)) {
+            (Some(size), Some(reach)) => self.in_shares(batch, size.max(1), reach).await,
+            _ => Ok(self.in_lanes(batch).await),
+        }
+    }
+
+    async fn in_lanes(&self, batch: &Batch<'a, '_>) -> Vec<Outcome> {
+        let (function, items) =
+            (&self.run.workflow.definition.functions[batch.function], batch.items);
+        let (next, has_stopped) = (Cell::new(0), Cell::new(false));
+        let lane = async || {
+            let mut outcomes = Vec::new();
+            while !has_stopped.get() && next.get() < items.len() {
+                let place = next.replace(next.get() + 1);
+                let (index, item) = (batch.first + place, &items[place]);
+                let outcome =
+                    Box::pin(self.run.task(function, self.inner(index), item.clone())).await;
+                has_stopped.update(|before| {
+                    before || self.stops(batch, &outcome) || self.ends_early(batch)
+                });
+                outcomes.push((index, outcome.map_err(|problem| at_item(problem, index, item))));
+            }
+            outcomes
+        };
+        // No lane is dropped: a write in flight must end, or nobody would know what came of it.
+        let lanes = (0..batch.concurrency.min(items.len())).map(|_| lane()).collect();
+        let mut outcomes: Vec<_> =
+            self.run.host.join(lanes, |_| false).await.into_iter().flatten().flatten().collect();
+        outcomes.sort_by_key(|(index, _)| *index);
+        outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+    }
+
+    pub(super) fn stops(&self, batch: &Batch<'_, '_>, outcome: &Outcome) -> bool {
+        match outcome {
+            Ok((_, directive)) => *directive == Directive::End,
+            Err(_) => !batch.collects || self.run.is_runaway.get(),
+        }
+    }
+
+    pub(super) fn ends_early(&self, batch: &Batch<'_, '_>) -> bool {
+        batch.may_end_early && self.run.host.is_full()
     }
 
     fn concurrency(&self, each: &Each, input: &Val) -> Result<usize, Problem> {

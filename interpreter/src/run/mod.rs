@@ -5,6 +5,7 @@ mod call;
 mod each;
 mod recovery;
 mod scope;
+mod share;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -14,6 +15,7 @@ use httptask_data::{Problem, ProblemKind};
 use serde_json::{Map, Value};
 
 use self::scope::{Frame, Scope};
+pub use self::share::{Share, ShareReport};
 use crate::definition::{Directive, Task, Tasks, Transform};
 use crate::jq::{self, Val};
 use crate::{Event, Host, Workflow};
@@ -91,38 +93,48 @@ impl Workflow {
                 format!("The secret `{missing}` is not set"),
             ));
         }
-        let is_visible = |name: &String| {
-            self.declared_secrets.as_ref().is_none_or(|declared| declared.contains(name))
-        };
         let (id, input) = (host.make_id(), jq::from_json(input));
-        let run = Run {
-            host,
-            workflow: self,
-            descriptor: jq::object([
-                ("id", jq::text(&id)),
-                ("definition", self.source.clone()),
-                ("input", input.clone()),
-                ("startedAt", scope::describe_time(host.now())),
-            ]),
-            id,
-            secrets,
-            visible_secrets: jq::object(
-                secrets
-                    .iter()
-                    .filter(|(name, _)| is_visible(name))
-                    .map(|(name, value)| (name.as_str(), jq::from_json(value))),
-            ),
-            context,
-            subdomain: RefCell::new(subdomain_in(&input)),
-            tasks: Cell::new(0),
-            repeats: Cell::new(0),
-            is_runaway: Cell::new(false),
-        };
+        let descriptor = jq::object([
+            ("id", jq::text(&id)),
+            ("definition", self.source.clone()),
+            ("input", input.clone()),
+            ("startedAt", scope::describe_time(host.now())),
+        ]);
+        let run = Run::new(self, host, secrets, context, id, descriptor);
+        run.subdomain.replace(subdomain_in(&input));
         run.workflow(input).await.map_err(|problem| originating_at("", problem))
     }
 }
 
 impl<'a, H: Host> Run<'a, H> {
+    fn new(
+        workflow: &'a Workflow,
+        host: &'a H,
+        secrets: &'a Map<String, Value>,
+        context: &'a RefCell<Val>,
+        id: String,
+        descriptor: Val,
+    ) -> Self {
+        let declared = workflow.declared_secrets.as_ref();
+        let visible =
+            secrets.iter().filter(|(name, _)| declared.is_none_or(|names| names.contains(name)));
+        Self {
+            host,
+            workflow,
+            id,
+            descriptor,
+            secrets,
+            visible_secrets: jq::object(
+                visible.map(|(name, value)| (name.as_str(), jq::from_json(value))),
+            ),
+            context,
+            subdomain: RefCell::new(None),
+            tasks: Cell::new(0),
+            repeats: Cell::new(0),
+            is_runaway: Cell::new(false),
+        }
+    }
+
     async fn workflow(&'a self, input: Val) -> Result<Value, Problem> {
         let definition = &self.workflow.definition;
         let mut frame = Frame::new(self, Scope::default());
@@ -241,6 +253,10 @@ impl<'a, H: Host> Run<'a, H> {
         }
         if self.tasks.get() > MAX_TASKS {
             return Err(self.runaway(format!("it has run {MAX_TASKS} tasks")));
+        }
+        if let Some(problem) = self.host.overrun() {
+            self.is_runaway.set(true);
+            return Err(problem);
         }
         if self.tasks.get().is_multiple_of(TASKS_PER_BREATH) {
             self.host.breathe().await;

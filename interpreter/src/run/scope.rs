@@ -33,6 +33,10 @@ pub(super) struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
+    pub(super) fn resumed(trail: Trail, depth: usize) -> Self {
+        Self { variables: Vec::new(), trail, depth }
+    }
+
     pub(super) fn at(&self, step: usize) -> Self {
         Self { trail: self.trail.then(step), ..self.clone() }
     }

@@ -9,6 +9,7 @@ use crate::project::{KEY, Project, Ran, Running, binary};
 
 pub(crate) struct Cluster {
     pub(crate) project: Project,
+    pub(crate) port: u16,
     _server: Running,
 }
 
@@ -47,7 +48,7 @@ impl Cluster {
                 .any(|_| is_ready() || (std::thread::sleep(Duration::from_millis(100)), false).1),
             "Temporal did not start"
         );
-        Self { project, _server: server }
+        Self { project, port, _server: server }
     }
 
     pub(crate) fn spawn(&self, arguments: &str) -> Running {
@@ -68,6 +69,17 @@ impl Cluster {
         let mut worker = self.spawn(&format!("serve {arguments}"));
         assert!(worker.first_line().starts_with("serving"), "{}", worker.finish().all());
         worker
+    }
+
+    /// The types of the events in a run's history.
+    pub(crate) fn events(&self, id: &str) -> Vec<String> {
+        let history = self.run(&format!("history {id}")).exits(0).json();
+        history["events"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|event| event["eventType"].to_string())
+            .collect()
     }
 
     /// Whether `text` is anywhere in the server's database, its write-ahead log included.

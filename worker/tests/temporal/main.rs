@@ -1,12 +1,16 @@
 //! The worker against a real Temporal server. `httptask` must be built too.
 
 mod cluster;
+mod each;
 #[expect(dead_code, reason = "shared with the command's tests")]
 #[path = "../../../tests/e2e/gate.rs"]
 mod gate;
+mod jobs;
 #[expect(dead_code, reason = "shared with the command's tests")]
 #[path = "../../../tests/e2e/project.rs"]
 mod project;
+mod promises;
+mod relay;
 #[expect(dead_code, reason = "shared with the command's tests")]
 #[path = "../../../tests/e2e/servers.rs"]
 mod servers;
