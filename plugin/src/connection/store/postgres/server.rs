@@ -16,7 +16,7 @@ const CONNECT_TIMEOUT: i64 = 10;
 const SOCKET_FOLDERS: [&str; 2] = ["/var/run/postgresql", "/tmp"];
 /// Either side gives the other up after 50 seconds of silence, and the lock ends with the session.
 const KEEPALIVES: &str =
-    "keepalives_idle=20 keepalives_interval=10 keepalives_retries=3 tcp_user_timeout=50";
+    "keepalives_idle=20 keepalives_interval=10 keepalives_retries=3 tcp_user_timeout=50000";
 /// A role's own settings must not end the lock or the wait for it, or weaken a write.
 const SESSION_SETTINGS: &str = "
     SELECT set_config(name, wanted, false) FROM pg_settings JOIN (VALUES
