@@ -13,6 +13,7 @@ use httptask_runtime::source::Source;
 use httptask_runtime::workflow::{Checks, WorkflowFile};
 use serde_json::{Value, json};
 
+use super::own_secrets::{self, Separated};
 use crate::discovery;
 
 type Edit = (Range<usize>, String);
@@ -22,19 +23,23 @@ pub(crate) struct Appended {
     pub(crate) name: String,
     /// The secrets that had to be declared for it.
     pub(crate) declared: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 /// Appends the YAML of one task to the workflow at `path`, which is created if need be.
 pub(crate) fn append(path: &Path, name: &str, task_text: &str) -> Result<Appended, Error> {
-    let task = WorkflowFile::read(
-        Source::named("the task", task_text.to_owned()).parse()?,
-        Checks::default(),
-    )?;
+    let read = |text: &str| -> Result<WorkflowFile, Error> {
+        WorkflowFile::read(Source::named("the task", text.to_owned()).parse()?, Checks::default())
+    };
+    let task = read(task_text)?;
     if task.source.value.get("call").is_none() {
         return Err(Error::usage("this is not one task", "Write `call:` and `with:` at the top."));
     }
     let exists = !path.metadata().is_err_and(|cause| cause.kind() == ErrorKind::NotFound);
     let file = if exists { Source::load(path)? } else { Source::default().into() };
+    let Separated { text: task_text, notes } =
+        own_secrets::separate(&file.value, &task.source.value, task_text, task.workflow.secrets());
+    let task = read(&task_text)?;
     let cannot = |why: &str, mend: &str| {
         Error::usage(
             format!("cannot append to {}: {why}", path.display()),
@@ -60,7 +65,7 @@ pub(crate) fn append(path: &Path, name: &str, task_text: &str) -> Result<Appende
     let addition = Addition {
         file: &file,
         name: &name,
-        task_text,
+        task_text: &task_text,
         task: &task.source.value,
         secrets: &declared,
     };
@@ -85,10 +90,14 @@ pub(crate) fn append(path: &Path, name: &str, task_text: &str) -> Result<Appende
             .is_ok_and(|value| addition.gives(&value))
     });
     let edited = edited.ok_or_else(|| {
-        cannot("its layout leaves no safe place", "Nothing was changed. End its last line with a line break, or paste the task in by hand.")
+        cannot(
+            "its layout leaves no safe place",
+            "Nothing was changed. End its last line with a line break, or paste the task in \
+             by hand.",
+        )
     })?;
     replace_file(path, &edited)?;
-    Ok(Appended { name, declared })
+    Ok(Appended { name, declared, notes })
 }
 
 struct Addition<'a> {
@@ -130,8 +139,16 @@ impl Addition<'_> {
             Some(name.trim_end_matches('-')).filter(|name| !name.is_empty()).unwrap_or("workflow"),
         );
         if discovery::has_ending(path, &[".json"]) {
-            let document = json!({ "dsl": "1.0.3", "namespace": "default", "name": name.trim_matches('"'), "version": "1.0.0" });
-            let workflow = json!({ "document": document, "use": { "secrets": self.secrets }, "do": [{ self.name: self.task }] });
+            let workflow = json!({
+                "document": {
+                    "dsl": "1.0.3",
+                    "namespace": "default",
+                    "name": name.trim_matches('"'),
+                    "version": "1.0.0",
+                },
+                "use": { "secrets": self.secrets },
+                "do": [{ self.name: self.task }],
+            });
             return self.lines_at(self.file.text.len(), &format!("{workflow:#}\n"));
         }
         let secrets = if self.secrets.is_empty() {
@@ -139,7 +156,14 @@ impl Addition<'_> {
         } else {
             format!("use:\n  secrets: [{}]\n", self.secret_list(scalar))
         };
-        self.lines_at(self.file.text.len(), &format!("document: {{ dsl: 1.0.3, namespace: default, name: {name}, version: 1.0.0 }}\n{secrets}do:\n{}", self.item(2)))
+        self.lines_at(
+            self.file.text.len(),
+            &format!(
+                "document: {{ dsl: 1.0.3, namespace: default, name: {name}, version: 1.0.0 \
+                 }}\n{secrets}do:\n{}",
+                self.item(2)
+            ),
+        )
     }
 
     fn edits(&self) -> Option<Vec<Edit>> {

@@ -3,6 +3,7 @@
 mod append;
 mod draft;
 mod entry;
+mod own_secrets;
 mod prose;
 mod reference;
 mod sample;

@@ -82,7 +82,9 @@ pub(super) fn example_in<'a>(document: &'a Document, holder: &'a Value) -> Optio
 /// Some documents give their example as JSON in a string.
 pub(super) fn as_data(example: &Value) -> Value {
     let parsed = example.as_str().and_then(|text| serde_json::from_str::<Value>(text).ok());
-    parsed.filter(|data| data.is_object() || data.is_array()).unwrap_or_else(|| example.clone())
+    parsed
+        .filter(|data| data.is_object() || data.is_array() || data.is_string())
+        .unwrap_or_else(|| example.clone())
 }
 
 /// The least that a request could have for `schema`.

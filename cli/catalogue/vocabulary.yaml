@@ -123,7 +123,7 @@ ListSatisfactionRatings: { also: [csat, customer satisfaction scores, survey fee
 CreateRequest: { also: [submit ticket as end user, anonymous ticket] }
 
 ListSearchResults:
-  also: [search, search tickets, query tickets, filter tickets, search tickets by status, search tickets by tag]
+  also: [search, search tickets, query tickets, filter tickets, search tickets by status, search tickets by tag, list open tickets]
   examples:
     - name: stale
       summary: Find stale tickets
@@ -139,7 +139,7 @@ IncrementalUserExportCursor: { also: [export users, users changed since, users u
 IncrementalOrganizationExport: { also: [export organizations, organizations changed since] }
 IncrementalTicketEvents: { also: [export ticket comments, stream ticket changes] }
 ShowJobStatus: { also: [poll job, check job progress, wait for job, job result] }
-UploadFiles: { also: [upload attachment, attach file, attach file to ticket, upload image] }
+UploadFiles: { also: [upload attachment, attach file, attach file to ticket, upload image, attach screenshot] }
 DownloadAttachment: { also: [download file] }
 
 ShowUser: { also: [user details, user profile, get user by id] }

@@ -156,7 +156,7 @@ impl Add {
                 console.out(&format!("{label}{ending} {}.", names.join(", ")));
             }
         }
-        for note in &draft.notes {
+        for note in draft.notes.iter().chain(&appended.notes) {
             console.note(note);
         }
 

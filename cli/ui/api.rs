@@ -280,7 +280,8 @@ impl Api {
             return Err(Error::usage("the task has no name", "Give it one."));
         }
         let appended = catalogue::append(file, name, task)?;
-        Ok(json!({ "added": format!("Added {} to {}.", appended.name, file.display()) }))
+        let notes: String = appended.notes.iter().map(|note| format!(" Note: {note}.")).collect();
+        Ok(json!({ "added": format!("Added {} to {}.{notes}", appended.name, file.display()) }))
     }
 
     fn tasks(&self) -> Value {

@@ -35,9 +35,17 @@ impl<'a> Excerpt<'a> {
     pub(super) fn of(source: &'a Source, reference: &str) -> Option<Self> {
         let file = &*source.text;
         if source.value.get("call").is_some() {
-            return Some(Self { file, range: 0..file.len(), layout: Layout::Whole, margin: 0 });
+            let range = 0..file.trim_end_matches('\n').len();
+            return Some(Self { file, range, layout: Layout::Whole, margin: 0 });
         }
         let key = source.spans().key(reference)?;
+        // Below an alias, the keys are those at its anchor, which stands earlier.
+        let mut above = reference
+            .match_indices('/')
+            .filter_map(|(end, _)| source.spans().key(&reference[..end]));
+        if above.any(|outer| outer.start > key.start) {
+            return None;
+        }
         let line = source.line_around(key.start);
         let column = file[line.start..key.start].trim_end_matches(['"', '\'']).chars().count();
         let start = start_of_value(file, key.end)?;
@@ -89,13 +97,13 @@ impl<'a> Excerpt<'a> {
         &line[(line.len() - line.trim_start_matches(' ').len()).min(self.margin)..]
     }
 
-    /// Each line after a line break and the margin. A comment that stood further left stays there.
+    /// Each line after a line break and the margin. A comment or a blank line keeps its own.
     fn below(&self, edited: &str) -> String {
-        let comments: Vec<_> =
-            self.lines().filter(|line| line.trim_start().starts_with('#')).collect();
+        let is_free = |line: &&str| line.trim().is_empty() || line.trim_start().starts_with('#');
+        let mut free: Vec<_> = self.lines().filter(is_free).collect();
         let lines =
-            edited.lines().map(|line| match comments.iter().find(|own| self.bare(own) == line) {
-                Some(own) => format!("\n{own}"),
+            edited.lines().map(|line| match free.iter().position(|own| self.bare(own) == line) {
+                Some(place) => format!("\n{}", free.remove(place)),
                 None => format!("\n{}", indent(line, self.margin)),
             });
         lines.collect()
@@ -112,7 +120,7 @@ impl<'a> Excerpt<'a> {
         let in_braces = edited.trim_start().starts_with('{');
         let below = self.below(edited);
         let (range, text) = match self.layout {
-            Layout::Whole => (self.range.clone(), format!("{edited}\n")),
+            Layout::Whole => (self.range.clone(), edited.to_owned()),
             Layout::Block => (self.range.clone(), below),
             _ if in_braces => (self.range.clone(), below.trim_start().to_owned()),
             Layout::Braces => {
@@ -127,10 +135,10 @@ impl<'a> Excerpt<'a> {
     }
 }
 
-/// Past the colon after the key that ends at `key_end`, and past any anchor and comment.
+/// Past the colon after the key that ends at `key_end`, and past any anchor, tag and comment.
 fn start_of_value(file: &str, key_end: usize) -> Option<usize> {
     let mut rest = file[key_end..].split_once(':')?.1.trim_start();
-    while rest.starts_with(['#', '&']) {
+    while rest.starts_with(['#', '&', '!']) {
         let ends: &[char] = if rest.starts_with('#') { &['\n'] } else { &[' ', '\n'] };
         rest = rest.split_once(ends)?.1.trim_start();
     }

@@ -16,7 +16,8 @@ use crate::loopback::{Reply, reply, text_reply};
 use crate::pkce;
 
 const MAX_BODY_BYTES: usize = 1 << 20;
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src \
+    data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 const SCRIPTS: [(&str, &str); 4] = [
     ("/page.js", include_str!("page.js")),

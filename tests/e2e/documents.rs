@@ -56,6 +56,18 @@ fn the_secret_goes_over_https_and_never_to_a_stand_in() {
             "-i t=mine",
             "https://mine.example.net/a",
         ),
+        (
+            "{ url: 'https://youraccount.example.net' }",
+            "-i site=mine",
+            "https://mine.example.net/a",
+        ),
+        ("{ url: 'https://instance.example.net' }", "-i site=mine", "https://mine.example.net/a"),
+        ("{ url: 'https://yourOktaDomain.com' }", "-i host=mine.example", "https://mine.example/a"),
+        (
+            "{ url: 'https://{team}.example.net', variables: { team: { default: team } } }",
+            "-i team=mine",
+            "https://mine.example.net/a",
+        ),
         ("{ url: '{root}/v1' }", "-i host=mine.example", "https://mine.example/v1/a"),
         ("{ url: 'https://youtube.example.com' }", "", "https://youtube.example.com/a"),
     ] {
@@ -217,4 +229,69 @@ fn the_mock_answers_from_the_examples_and_says_so() {
             .exits(1)
             .says("out of reach under the mock");
     }
+}
+
+fn secured(server: &str, scheme: &str) -> String {
+    format!(
+        "servers: [url: '{server}']\nsecurity: [s: []]\n\
+         components: {{ securitySchemes: {{ s: {{ type: http, scheme: {scheme} }} }} }}"
+    )
+}
+
+#[test]
+fn one_apis_secret_is_not_sent_to_another() {
+    let project = added(&secured("https://api.pets.example", "Bearer"), "get /a", "")
+        .env("HTTPTASK_SECRET_TOKEN", "for-pets")
+        .env("HTTPTASK_SECRET_CHAT_TOKEN", "for-chat");
+    project.file("chat.yaml", project.read("api.yaml").replace("pets", "chat"));
+    project.run("add op --spec chat.yaml --to w.yaml").exits(0).says("reads `chat_token`");
+    for document in ["chat", "api"] {
+        project.run(&format!("add op --spec {document}.yaml --to w.yaml")).exits(0);
+    }
+    for (task, api) in [("op", "pets"), ("op2", "chat"), ("op3", "chat"), ("op4", "pets")] {
+        let sent = request(&project, "w.yaml", &format!("--task {task}"));
+        assert_eq!(sent["headers"]["authorization"], format!("Bearer for-{api}"));
+    }
+}
+
+#[test]
+fn credentials_that_cannot_be_sent_or_not_safely_are_named() {
+    let project = added(&secured("https://api.example.com", "digest"), "get /a", "");
+    project.run("add op --spec api.yaml --to x.yaml").exits(0).says("such as digest");
+    assert_eq!(request(&project, "w.yaml", "")["headers"].get("authorization"), None);
+
+    project.file(
+        "api.yaml",
+        project.read("api.yaml").replace("digest", "bearer").replace("https", "http"),
+    );
+    project.run("add op --spec api.yaml --to y.yaml").exits(0).says("in the clear");
+}
+
+#[test]
+fn an_update_sends_no_example_and_no_empty_map() {
+    for (content, input, sent) in [
+        (
+            "example: { balance: 0 }, schema: { properties: { balance: {}, email: {} } }",
+            "",
+            json!({}),
+        ),
+        ("schema: { properties: { address: { properties: { city: {} } } } }", "", json!({})),
+        ("example: { balance: 0 }", r#"-i body:={"a":1}"#, json!({ "a": 1 })),
+    ] {
+        let body = format!("requestBody: {{ content: {{ application/json: {{ {content} }} }} }}");
+        assert_eq!(request(&added(SERVER, "put /a", &body), "w.yaml", input)["body"], sent);
+    }
+    Project::new().run("add UpdateTicket --to w.yaml").exits(0).says("the body is a sample");
+}
+
+#[test]
+fn a_fragment_hides_no_parameter_and_maps_in_a_list_stay_apart() {
+    let parameters = "parameters: [\
+        { name: ids, in: query, required: true, explode: false, schema: { type: array } }, \
+        { name: a, in: query, required: true, style: deepObject, schema: { type: array } }]";
+    let project = added(SERVER, "get /#Action=List", parameters);
+    assert_eq!(
+        request(&project, "w.yaml", r#"-i ids:=[1,2] -i a:=[{"b":1},{"b":2}]"#)["uri"],
+        "https://api.example.com/?ids=1,2&a%5B0%5D%5Bb%5D=1&a%5B1%5D%5Bb%5D=2"
+    );
 }

@@ -150,7 +150,8 @@ with:
         let command =
             format!("test-request t.yaml --input in.json {}", stub.map("api.example.com"));
         project.run(&command).exits(0);
-        project.shell(&project.run(&format!("{command} --curl --reveal")).exits(0).stdout).exits(0);
+        let script = project.run(&format!("{command} --curl --reveal")).exits(0).stdout.clone();
+        project.file("curl.sh", script).shell("sh curl.sh").exits(0);
         let [.., ours, curls] = &stub.received()[..] else { panic!("two requests were sent") };
         assert_eq!(
             (&ours.method, &ours.url, &ours.headers, &ours.body),

@@ -86,6 +86,10 @@ fn a_saved_task_changes_only_its_own_bytes_whatever_the_layout() {
             "do:\n- z: { set: &s { k: 1 } }\n- 'a': &a\n    set:\n      x: |\n        OLD\n          # text\n      y: *s\n",
         ),
         ("/do/0/a", "do:\n  - a: { set: { x: OLD, y: '}' } } # }\n"),
+        (
+            "/do/0/a",
+            "do:\n  - a: !!map\n      set:\n        x: OLD\n   \n# c\n      # c\n        y: OLD\n",
+        ),
         ("/do/0/t/try/0/a", "do: [t: { try: [a: { set: {\n    x: OLD } }], catch: {} }]\n"),
         (
             "/use/functions/f",
@@ -132,4 +136,15 @@ fn neither_a_mistake_nor_a_file_that_changed_meanwhile_is_saved() {
     });
     assert!(answer["error"].as_str().unwrap().contains("has changed on disk"));
     assert_eq!(project.read("w.yaml"), text + "# theirs");
+}
+
+#[test]
+fn a_task_that_an_alias_brings_cannot_be_opened() {
+    let (project, text) =
+        (Project::new(), "do:\n  - a: &a\n      do:\n        - c: { wait: PT1S }\n  - b: *a\n");
+    let page = Page::open(project.file("w.yaml", workflow(text)), "w.yaml");
+    for reference in ["/do/1/b", "/do/1/b/do/0/c"] {
+        let answer = page.ask(json!({ "ask": "open", "reference": reference }));
+        assert!(answer["error"].as_str().unwrap().contains("not written out"), "{answer}");
+    }
 }

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use super::inputs::Inputs;
 use super::yaml::{Optional, Yaml, literal};
-use crate::catalogue::sample;
 use crate::catalogue::schema::{Member, Schema};
+use crate::catalogue::{Entry, sample};
 
 const MAX_DEPTH: usize = 6;
 /// Past this many inputs, a map is one input.
@@ -20,11 +20,14 @@ pub(super) struct Content<'a> {
     pub(super) value: Yaml,
     /// Unless the task would send it anyway.
     pub(super) media_type: Option<&'a str>,
+    pub(super) note: Option<String>,
 }
 
 struct Writer<'a, 'i> {
     operation: &'i Operation<'a>,
     encoding: Encoding,
+    /// A lone map is written out, even if it may be left out.
+    has_envelopes: bool,
     inputs: &'i mut Inputs,
     /// The schemas being written, so that one which holds itself ends.
     open: Vec<Schema<'a>>,
@@ -33,6 +36,7 @@ struct Writer<'a, 'i> {
 
 /// `chosen` takes the place of the document's first example.
 pub(super) fn of<'a>(
+    entry: &Entry<'a>,
     operation: &Operation<'a>,
     chosen: Option<Value>,
     inputs: &mut Inputs,
@@ -45,9 +49,18 @@ pub(super) fn of<'a>(
         body.and_then(|body| sample::example_in(operation.document, body.content))
             .or(schema.value.get("example"))
     };
-    let example = chosen.or_else(|| own().map(|example| literal(sample::as_data(example))));
+    let shown = own().map(sample::as_data);
+    // A document's example would overwrite real data. Ours are small, and come with a warning.
+    let overwrites = is_update(operation) && chosen.is_none();
+    let note = (overwrites && entry.is_built_in() && shown.is_some())
+        .then(|| "the body is a sample; change it before it reaches a real account".to_owned());
+    let example = chosen
+        .or_else(|| shown.clone().filter(|_| !overwrites || entry.is_built_in()).map(literal));
     let declared = body.map(|body| body.media_type).filter(|name| !name.contains('*'));
-    let mut writer = Writer { operation, encoding, inputs, open: Vec::new(), fields: 0 };
+    // Elsewhere an empty map may replace what is there.
+    let has_envelopes = entry.is_zendesk() || !is_update(operation);
+    let mut writer =
+        Writer { operation, encoding, has_envelopes, inputs, open: Vec::new(), fields: 0 };
 
     let (key, value, media_type) = match (encoding, example) {
         (Encoding::Bytes, _) => {
@@ -68,13 +81,24 @@ pub(super) fn of<'a>(
         (Encoding::Form, Some(example)) if example.is_object() => {
             ("body", Yaml::Value(without_nulls(example)), Some(FORM))
         }
+        (Encoding::Form, _)
+            if shown.as_ref().is_some_and(Value::is_object) && schema.writable().is_empty() =>
+        {
+            ("body", Yaml::Value(writer.inputs.read("body", shown.map(without_nulls))), Some(FORM))
+        }
         (Encoding::Form, _) => ("body", writer.form(schema), Some(FORM)),
         (Encoding::Json, example) => {
-            let value = example.map_or_else(|| writer.value("body", schema), Yaml::Value);
+            let value = match example {
+                Some(example) => Yaml::Value(example),
+                None if shown.is_some() && schema.writable().is_empty() => {
+                    Yaml::Value(writer.inputs.read("body", shown))
+                }
+                None => writer.value("body", schema),
+            };
             ("body", value, declared.filter(|name| *name != "application/json"))
         }
     };
-    Some(Content { key, value, media_type })
+    Some(Content { key, value, media_type, note })
 }
 
 impl<'a> Writer<'a, '_> {
@@ -104,9 +128,8 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn map(&mut self, mut fields: Vec<Member<'a>>) -> Yaml {
-        // A lone map is an envelope, whether or not it is said to be required.
         if let ([lone], Encoding::Json, 0 | 1) = (&mut fields[..], self.encoding, self.open.len()) {
-            lone.is_required |= !lone.schema.writable().is_empty();
+            lone.is_required |= self.has_envelopes && !lone.schema.writable().is_empty();
         }
 
         let (mut members, mut optional) = (Vec::new(), Vec::new());

@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+const CREDENTIALS: [&str; 4] = ["key", "password", "secret", "token"];
+
 pub(crate) struct Input {
     pub(crate) name: String,
     /// A value for a first try. `None` if the mock supplies one.
@@ -20,6 +22,15 @@ impl Inputs {
             number += 1;
             name = format!("{wanted}_{number}");
         }
+        // A credential is masked wherever its value stands, so it shares no sample with another.
+        let is_a_credential = CREDENTIALS.iter().any(|word| name.to_lowercase().contains(word));
+        let sample = sample.map(|sample| {
+            if is_a_credential && sample == "text" {
+                format!("sample-{name}").into()
+            } else {
+                sample
+            }
+        });
         self.0.push(Input { name: name.clone(), sample });
         name
     }
@@ -52,7 +63,7 @@ pub(super) fn secret(name: &str) -> Value {
     format!("${{ $secrets.{name} }}").into()
 }
 
-pub(super) fn identifier(name: &str) -> String {
+pub(in crate::catalogue) fn identifier(name: &str) -> String {
     let name = name
         .split(|c: char| !c.is_ascii_alphanumeric())
         .filter(|word| !word.is_empty())

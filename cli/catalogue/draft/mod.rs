@@ -13,7 +13,8 @@ use httptask_runtime::error::Error;
 use serde_json::{Value, json};
 
 pub(crate) use self::inputs::Input;
-use self::inputs::{Inputs, identifier};
+use self::inputs::Inputs;
+pub(super) use self::inputs::identifier;
 pub(crate) use self::token::Grant;
 use self::yaml::Yaml;
 pub(super) use self::yaml::literal;

@@ -59,14 +59,16 @@ pub(super) fn call(entry: &Entry<'_>, example: Option<&Example>, inputs: &mut In
         .chain(&entry.addition)
         .find(|operation| operation.encoding().is_some());
     let chosen = example.and_then(|example| example.body.clone());
-    let content = described.and_then(|operation| body::of(operation, chosen, parts.inputs));
+    let content = described.and_then(|operation| body::of(entry, operation, chosen, parts.inputs));
     if let Some(media_type) = content.as_ref().and_then(|content| content.media_type) {
         parts.headers.insert("Content-Type".to_owned(), literal(media_type.into()));
     }
 
     let is_upload = content.as_ref().is_some_and(|content| content.key != "body");
+    let about_the_body =
+        content.as_ref().map_or_else(|| without_a_body(entry), |content| content.note.clone());
+    let notes = security.note(&parts.uri).into_iter().chain(about_the_body).collect();
     let (function, with) = parts.finish(security.policy, is_upload);
-    let notes = content.is_none().then(|| without_a_body(entry)).flatten().into_iter().collect();
     Call { function, with, last: content.map(|content| (content.key, content.value)), notes }
 }
 
@@ -74,7 +76,8 @@ impl<'a> Parts<'_, 'a> {
     /// A URI template in which only the document's `{name}`s are special.
     fn write_address(&mut self) {
         let written = self.entry.url();
-        let mut rest = &*written;
+        // Some documents tell operations of one path apart by a fragment, which is never sent.
+        let mut rest = written.split('#').next().unwrap_or_default();
         let mut named = Map::new();
         for name in placeholders(&written) {
             let Some((before, after)) = rest.split_once(&format!("{{{name}}}")) else { continue };
@@ -304,7 +307,10 @@ fn without_a_body(entry: &Entry<'_>) -> Option<String> {
     matches!(method, "post" | "put" | "patch").then(|| {
         let method = method.to_uppercase();
         match entry.document {
-            Some(document) => format!("{document} describes no body for this {method}, so the task has none; add `body` if the API needs one"),
+            Some(document) => format!(
+                "{document} describes no body for this {method}, so the task has none; add \
+                 `body` if the API needs one"
+            ),
             None => format!("this {method} takes no body"),
         }
     })

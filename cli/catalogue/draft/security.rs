@@ -10,6 +10,8 @@ use crate::catalogue::Entry;
 pub(super) struct Security<'a> {
     pub(super) policy: Option<Value>,
     pub(super) keys: Vec<Key<'a>>,
+    /// It needs credentials, but of no kind that a task can send.
+    is_unmet: bool,
 }
 
 pub(super) struct Key<'a> {
@@ -27,7 +29,7 @@ impl<'a> Security<'a> {
             // Zendesk's own document still says basic authentication, which is ending.
             let is_open = operation.path.starts_with("/oauth/");
             let policy = (!is_open).then(|| json!({ "oauth2": { "use": "zendesk" } }));
-            return Self { policy, keys: Vec::new() };
+            return Self { policy, ..Self::default() };
         }
 
         let root = operation.document.root();
@@ -41,25 +43,50 @@ impl<'a> Security<'a> {
             if let [only] = &mut security.keys[..] {
                 only.secret = "api_key".to_owned();
             }
-            (security.policy.is_some() || !security.keys.is_empty()).then_some(security)
+            security.has_credentials().then_some(security)
         };
-        items(operation.inherited("security")).find_map(meeting).unwrap_or_default()
+        let requirements: Vec<_> = items(operation.inherited("security")).collect();
+        requirements.iter().copied().find_map(meeting).unwrap_or_else(|| {
+            let asks = |requirement: &&Value| entries(requirement).next().is_some();
+            Self {
+                is_unmet: !requirements.is_empty() && requirements.iter().all(asks),
+                ..Self::default()
+            }
+        })
+    }
+
+    fn has_credentials(&self) -> bool {
+        self.policy.is_some() || !self.keys.is_empty()
+    }
+
+    /// What the user should know before the task goes to `uri`.
+    pub(super) fn note(&self, uri: &str) -> Option<String> {
+        let note = if self.is_unmet {
+            "the operation needs a kind of authentication that httptask lacks, such as digest, so \
+             the task has none"
+        } else if self.has_credentials() && uri.starts_with("http://") {
+            "the document names no https server, so the credentials would travel in the clear"
+        } else {
+            return None;
+        };
+        Some(note.to_owned())
     }
 
     fn add(&mut self, scheme_name: &str, scheme: &'a Value) -> Option<()> {
-        let is_basic =
-            scheme["scheme"].as_str().is_some_and(|name| name.eq_ignore_ascii_case("basic"));
+        let is = |wanted: &str| {
+            scheme["scheme"].as_str().is_some_and(|name| name.eq_ignore_ascii_case(wanted))
+        };
         let location = match (scheme["type"].as_str()?, scheme["in"].as_str()) {
             ("apiKey", Some("header")) => Location::Header,
             ("apiKey", Some("query")) => Location::Query,
             ("apiKey", Some("cookie")) => Location::Cookie,
-            (kind, _) if kind == "basic" || is_basic => {
+            (kind, _) if kind == "basic" || is("basic") => {
                 let basic =
                     json!({ "username": secret("username"), "password": secret("password") });
                 self.policy = Some(json!({ "basic": basic }));
                 return Some(());
             }
-            ("http" | "oauth2" | "openIdConnect", _) => {
+            (kind, _) if matches!(kind, "oauth2" | "openIdConnect") || is("bearer") => {
                 self.policy = Some(json!({ "bearer": { "token": secret("token") } }));
                 return Some(());
             }

@@ -28,7 +28,8 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self, Finding> {
         let root = yaml::parse_foreign(text)?;
         if root.get("openapi").or(root.get("swagger")).is_none() {
-            let mend = "give an OpenAPI 3 or Swagger 2 description, which starts with `openapi:` or `swagger:`";
+            let mend = "give an OpenAPI 3 or Swagger 2 description, which starts with `openapi:` or \
+                `swagger:`";
             return Err(Finding::placed(Place::File, "this is not an OpenAPI document", mend));
         }
         Ok(Self { root })

@@ -112,7 +112,7 @@ impl<'a> Server<'a> {
         let names_the_host =
             self.host().contains(&placeholder) || self.url.starts_with(&placeholder);
         let host = default.rsplit("://").next()?.split('/').next()?;
-        let stands_in = is_stand_in(host, true) || stand_in::opened(host) != host;
+        let stands_in = host == name || is_stand_in(host, true) || stand_in::opened(host) != host;
         (!names_the_host || !stands_in).then_some(default)
     }
 }

@@ -21,6 +21,9 @@ const NOUNS: [&str; 16] = [
 ];
 const WORDS: [&str; 5] = ["changeme", "companyname", "hostname", "placeholder", "subdomain"];
 
+/// These stand in only where a customer's own name would be.
+const OWN_WORDS: [&str; 4] = ["domain", "example", "instance", "tenant"];
+
 /// Whether one label of a host's name stands in for another. `is_own` says that it is a
 /// customer's part of the name, where `example` is no reserved domain.
 pub(super) fn is_stand_in(label: &str, is_own: bool) -> bool {
@@ -30,10 +33,10 @@ pub(super) fn is_stand_in(label: &str, is_own: bool) -> bool {
     label.contains(['<', '>'])
         || (label.starts_with('[') && !label.contains(':'))
         || ["your-", "your_"].iter().any(|start| label.starts_with(start))
-        || follows("your")
+        || (bare.starts_with("your") && (is_own || NOUNS.iter().any(|noun| bare.contains(noun))))
         || follows("my")
         || WORDS.contains(&&*bare)
-        || (is_own && label == "example")
+        || (is_own && OWN_WORDS.contains(&&*label))
 }
 
 /// `host` with a `{name}` in the place of its stand-in.

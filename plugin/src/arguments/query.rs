@@ -49,7 +49,10 @@ pub(crate) fn push_pairs(
             pairs.push(format!("{}={}", encode(name), encoded.join(",")));
         }
         Value::Array(_) => {
-            for item in node.one_or_many() {
+            for (index, item) in node.one_or_many().into_iter().enumerate() {
+                // Under one name, the members of several maps could not be told apart.
+                let is_numbered = item.value.is_object() && !name.ends_with("[]");
+                let name = if is_numbered { &format!("{name}[{index}]") } else { name };
                 push_pairs(name, &item, takes_commas, pairs);
             }
         }

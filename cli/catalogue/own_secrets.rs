@@ -1,0 +1,71 @@
+//! Keeps a secret that a workflow sends to one API from going to another, whose task names it too.
+
+use httptask_data::openapi::{entries, items};
+use serde_json::Value;
+
+use super::draft::identifier;
+
+/// A task's text in which each secret is its own API's.
+pub(super) struct Separated {
+    pub(super) text: String,
+    /// One for each secret that got another name.
+    pub(super) notes: Vec<String>,
+}
+
+/// `task` is what `text` says, and `secrets` are those that it reads.
+pub(super) fn separate(
+    workflow: &Value,
+    task: &Value,
+    text: &str,
+    secrets: &[String],
+) -> Separated {
+    let mut separated = Separated { text: text.to_owned(), notes: Vec::new() };
+    let Some(host) = host_of(task) else { return separated };
+    let mut others = Vec::new();
+    collect_calls(workflow, &mut others);
+    others.retain(|(other, _)| *other != host);
+    let receiver = |name: &str| {
+        others.iter().find(|(_, call)| ends_of(call, name).next().is_some()).map(|(host, _)| host)
+    };
+
+    for secret in secrets {
+        let Some(other) = receiver(secret) else { continue };
+        let mut name = identifier(&format!("{}_{secret}", host.rsplit('.').nth(1).unwrap_or(host)));
+        while receiver(&name).is_some() {
+            name += "_2";
+        }
+        let ends: Vec<_> = ends_of(&separated.text, secret).collect();
+        for end in ends.into_iter().rev() {
+            separated.text.replace_range(end - secret.len()..end, &name);
+        }
+        separated.notes.push(format!(
+            "the workflow sends the secret `{secret}` to {other}, so this task reads `{name}`"
+        ));
+    }
+    separated
+}
+
+/// The host and the JSON of each call whose address is written out.
+fn collect_calls<'a>(value: &'a Value, calls: &mut Vec<(&'a str, String)>) {
+    if let Some(host) = host_of(value) {
+        return calls.push((host, value.to_string()));
+    }
+    for inner in items(value).chain(entries(value).map(|(_, member)| member)) {
+        collect_calls(inner, calls);
+    }
+}
+
+fn host_of(task: &Value) -> Option<&str> {
+    let endpoint = &task["with"]["endpoint"];
+    let uri = endpoint.get("uri").unwrap_or(endpoint).as_str()?;
+    uri.split_once("://")?.1.split(['/', '?']).next()
+}
+
+/// Where each `$secrets.NAME` in `text` ends.
+fn ends_of(text: &str, name: &str) -> impl Iterator<Item = usize> {
+    let starts = text.match_indices("$secrets.").map(|(at, prefix)| at + prefix.len());
+    starts.filter_map(move |start| {
+        let rest = text[start..].strip_prefix(name)?;
+        (!rest.starts_with(|c: char| c.is_alphanumeric() || c == '_')).then(|| start + name.len())
+    })
+}
