@@ -8,6 +8,16 @@ use crate::servers::Zendesk;
 
 const END_SESSIONS: &str = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()";
 
+const WAITERS: &str = "SELECT pid FROM pg_locks WHERE NOT granted \
+    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())";
+
+/// SQL that waits until `query` gives a row.
+fn until(query: &str) -> String {
+    format!(
+        "SET statement_timeout = '60s'; DO $$ BEGIN WHILE NOT EXISTS ({query}) LOOP PERFORM pg_sleep(0.05); END LOOP; END $$"
+    )
+}
+
 #[test]
 fn it_needs_a_key_and_its_password_is_never_shown() {
     let project = Project::new()
@@ -94,7 +104,7 @@ fn every_form_of_address_connects_as_psql_does() {
     for (variables, place, session) in [
         ("", plain.clone(), "t|20"),
         ("", format!("{plain}?sslmode=allow"), "f|20"),
-        ("PGSSLMODE=disable", plain.clone(), "f|20"),
+        ("PGSSLMODE=disable PGSSLROOTCERT=absent.pem", plain.clone(), "f|20"),
         ("PGSSLMODE=disable", format!("{plain}?sslmode=prefer"), "t|20"),
         (&format!("PGSSLMODE=verify-full PGSSLROOTCERT={roots}"), plain.clone(), "t|20"),
         (
@@ -128,6 +138,9 @@ fn every_form_of_address_connects_as_psql_does() {
             2,
             "needs `sslmode=verify-full`",
         ),
+        ("", format!("{plain}?sslnegotiation=direct"), 2, "needs `sslmode=require`"),
+        ("", format!("{plain}?target_session_attrs=bogus"), 2, "takes writes"),
+        ("", format!("{plain}&password=a"), 2, "must follow a `?`"),
         ("PGSSLCRL=a", plain.clone(), 0, "PGSSLCRL is set, and the store does not obey it"),
     ] {
         project
@@ -189,10 +202,44 @@ fn a_job_that_gets_a_lost_lock_waits_and_takes_the_new_token() {
     let reply = gate.next();
     let mut second = project.spawn(&format!("connection token zendesk {}", zendesk.map()));
     second.wait_for("waiting for another job");
+    project.sql(
+        &url,
+        &format!("{}; {}", until(WAITERS), WAITERS.replace("pid", "pg_terminate_backend(pid)")),
+    );
+    project.sql(&url, &until(WAITERS));
     project.sql(&url, "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE locktype = 'advisory' AND granted AND database = (SELECT oid FROM pg_database WHERE datname = current_database())");
     second.wait_for("in case its job comes back");
 
     drop(reply);
     assert_eq!(first.finish().exits(0).stdout, second.finish().exits(0).stdout);
     assert_eq!(zendesk.count("/oauth/tokens"), 1);
+}
+
+#[test]
+#[ignore = "needs HTTPTASK_TEST_POSTGRES"]
+fn a_save_that_is_tried_again_leaves_the_tokens_of_another_job() {
+    let ((project, url), zendesk) = (Project::in_postgres(), Zendesk::start());
+    zendesk.connect(&project);
+    let refresh = |map: String| project.spawn(&format!("connection refresh zendesk {map}"));
+    refresh(zendesk.map()).finish().exits(0);
+    project.sql(&url, "CREATE TABLE theirs AS TABLE httptask_connections");
+    refresh(zendesk.map()).finish().exits(0);
+
+    let gate = Gate::new(&zendesk.0.uri(), "POST");
+    let running = refresh(gate.map("*.zendesk.com"));
+    let reply = gate.next();
+    project.sql(
+        &url,
+        "CREATE SEQUENCE tries;
+        ALTER TABLE httptask_connections ADD CONSTRAINT fails CHECK (nextval('tries') < 0) NOT VALID",
+    );
+    drop(reply);
+    project.sql(&url, &until("SELECT FROM tries WHERE is_called"));
+    project.sql(
+        &url,
+        "ALTER TABLE httptask_connections DROP CONSTRAINT fails;
+        UPDATE httptask_connections SET record = (SELECT record FROM theirs)",
+    );
+    running.finish().exits(0);
+    assert_eq!(project.sql(&url, "TABLE httptask_connections"), project.sql(&url, "TABLE theirs"));
 }

@@ -16,6 +16,7 @@ use temporalio_sdk::ApplicationFailure;
 use temporalio_sdk::activities::{ActivityContext, ActivityError};
 
 use crate::codec;
+use crate::deadline::Deadline;
 use crate::lease::Lease;
 use crate::outcome::{MAX_WARNINGS, Outcome, interrupted};
 
@@ -29,9 +30,8 @@ pub(crate) struct Activities {
 pub(crate) struct Order {
     #[serde(flatten)]
     pub(crate) call: Call,
-    /// Until the nearest of the timeouts around it, from when it was scheduled.
     #[serde(default)]
-    pub(crate) time_left: Option<Duration>,
+    pub(crate) deadline: Deadline,
 }
 
 /// Which refreshes a call may send.
@@ -67,7 +67,7 @@ impl Activities {
         let client = self.client.clone().with_masker(masker.clone());
         let client =
             client.on_warning(move |warning| tell.send(warning.to_owned()).unwrap_or_default());
-        let lease = Lease::new(context, order.time_left);
+        let lease = Lease::new(context, order.deadline);
         let (result, prepared) =
             self.attempt(&lease, task_for(order.call), client, Refresh::Any).await?;
 
@@ -102,7 +102,13 @@ impl Activities {
         let client = self.client.clone().with_masker(masker.clone());
         let (result, prepared) = match self.read_plain(task, &context) {
             Ok(task) => {
-                self.attempt(&Lease::new(context, None), task, client, Refresh::MustBeSaved).await?
+                self.attempt(
+                    &Lease::new(context, Deadline::default()),
+                    task,
+                    client,
+                    Refresh::MustBeSaved,
+                )
+                .await?
             }
             Err(problem) => (Err(problem), None),
         };

@@ -100,7 +100,10 @@ pub(crate) fn check_size(value: &impl Serialize, what: &str) -> Result<(), Probl
     }
     Err(Problem::new(ProblemKind::Runtime, format!("{what} is too large for Temporal"))
         .with_detail(format!("it has {size} bytes, and a payload may have {MAX_PAYLOAD_BYTES}"))
-        .with_hint("Ask for less at a time, such as with `limit` on `paginate`, or run it with `httptask run`."))
+        .with_hint(
+            "Ask for less at a time, such as with `limit` on `paginate`, or run it with \
+             `httptask run`.",
+        ))
 }
 
 impl Codec {

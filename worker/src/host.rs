@@ -15,6 +15,7 @@ use temporalio_sdk::{ActivityOptions, CancellableFuture, ChildWorkflowOptions, W
 
 use crate::activities::{Activities, Order};
 use crate::codec;
+use crate::deadline::Deadline;
 use crate::outcome::{MAX_WARNINGS, Outcome, interrupted};
 use crate::workflow::{Job, RunShare};
 
@@ -45,11 +46,13 @@ pub(crate) struct TemporalHost<'a, W> {
     has_unsaved_refresh: Cell<bool>,
     warnings: RefCell<BTreeSet<String>>,
     /// The nearest of the timeouts around the branch that is being polled.
-    deadline: Cell<Option<SystemTime>>,
+    deadline: Cell<Deadline>,
     pending: Cell<usize>,
+    /// Of the results of calls and children, which the outputs are mostly made of.
     reported_bytes: Cell<usize>,
     /// The history's length at this workflow task, and when the task was first seen.
     step: Cell<(u32, Instant)>,
+    overrun: OnceCell<Problem>,
 }
 
 /// One of the commands under way, until this is dropped.
@@ -57,7 +60,7 @@ struct Slot<'h, 'a, W>(&'h TemporalHost<'a, W>);
 
 impl<'a, W> TemporalHost<'a, W> {
     pub(crate) fn new(context: &'a WorkflowContext<W>, job: &'a Job) -> Self {
-        let now = context.workflow_time().unwrap_or(SystemTime::UNIX_EPOCH);
+        let start = context.info().start_time().unwrap_or(SystemTime::UNIX_EPOCH);
         Self {
             context,
             job,
@@ -66,10 +69,11 @@ impl<'a, W> TemporalHost<'a, W> {
             has_sent: Cell::new(false),
             has_unsaved_refresh: Cell::new(false),
             warnings: RefCell::default(),
-            deadline: Cell::new(job.time_left.and_then(|left| now.checked_add(left))),
+            deadline: Cell::new(job.deadline.started(start)),
             pending: Cell::new(0),
             reported_bytes: Cell::new(0),
             step: Cell::new((context.history_length(), Instant::now())),
+            overrun: OnceCell::new(),
         }
     }
 
@@ -126,8 +130,18 @@ impl<'a, W> TemporalHost<'a, W> {
             .build()
     }
 
-    fn time_left(&self) -> Option<Duration> {
-        Some(self.deadline.get()?.duration_since(self.now()).unwrap_or_default())
+    /// Ends `work` in the step that overran, whatever its other branches are waiting for. Real time
+    /// decided that, so no later step could be replayed.
+    pub(crate) async fn unless_overrun(
+        &self,
+        work: impl Future<Output = Result<Value, Problem>>,
+    ) -> Result<Value, Problem> {
+        let mut work = pin!(work);
+        poll_fn(|context| match (work.as_mut().poll(context), self.overrun.get()) {
+            (Poll::Pending, Some(problem)) => Poll::Ready(Err(problem.clone())),
+            (polled, _) => polled,
+        })
+        .await
     }
 
     async fn slot(&self) -> Slot<'_, 'a, W> {
@@ -156,12 +170,14 @@ impl<W> Host for TemporalHost<'_, W> {
         codec::check_size(&call, "The request")?;
         self.masker.learn_from(&call.arguments);
         let _slot = self.slot().await;
-        let order = Order { call, time_left: self.time_left() };
+        let order = Order { call, deadline: self.deadline.get() };
         let activity = self.context.execute_activity(Activities::perform, order, self.options());
         let outcome = cancelled_if_dropped(activity).await;
-        self.absorb(
+        let output = self.absorb(
             outcome.unwrap_or_else(|_| Outcome::new(Err(interrupted()), true, &self.masker)),
-        )
+        )?;
+        self.reported_bytes.update(|bytes| bytes + output.to_string().len());
+        Ok(output)
     }
 
     async fn sleep(&self, duration: Duration) {
@@ -179,11 +195,11 @@ impl<W> Host for TemporalHost<'_, W> {
 
     /// As the default, and tells the calls inside `work` when the time is up.
     async fn within<F: Future>(&self, limit: Duration, work: F) -> Option<F::Output> {
-        let own = self.now().checked_add(limit);
+        let began = self.now();
         let (mut work, mut timer) = (pin!(work), pin!(self.sleep(limit)));
         poll_fn(|context| {
             let outer = self.deadline.get();
-            self.deadline.set(outer.into_iter().chain(own).min());
+            self.deadline.set(outer.within(limit, began, self.now()));
             let polled = work.as_mut().poll(context);
             self.deadline.set(outer);
             match polled {
@@ -198,18 +214,25 @@ impl<W> Host for TemporalHost<'_, W> {
         self.context.patched("long-retry-after")
     }
 
-    /// Past its timeout, Temporal would begin the step again, for ever. Real time may decide this,
-    /// because nothing is replayed after it.
+    /// Past its timeout, Temporal would begin the step again, for ever.
     fn overrun(&self) -> Option<Problem> {
         let (limit, length) = (self.job.step_timeout?, self.context.history_length());
         if self.step.get().0 != length || self.context.is_replaying() {
             self.step.set((length, Instant::now()));
         }
-        (self.step.get().1.elapsed() > limit * 2 / 3).then(|| {
+        let problem = || {
             Problem::new(ProblemKind::Runtime, "The workflow computes too long for Temporal")
-                .with_detail(format!("its expressions between two calls took two thirds of the {limit:?} that a step may take"))
-                .with_hint("Put a `wait` between them, raise --step-timeout, or run it with `httptask run`.")
-        })
+                .with_detail(format!(
+                    "its expressions between two calls took two thirds of the {limit:?} that \
+                     a step may take"
+                ))
+                .with_hint(
+                    "Put a `wait` between them, raise --step-timeout, or run it with \
+                     `httptask run`.",
+                )
+        };
+        let has_overrun = self.step.get().1.elapsed() > limit * 2 / 3;
+        has_overrun.then(|| self.overrun.get_or_init(problem).clone())
     }
 
     fn share_size(&self, items: usize, concurrency: usize) -> Option<usize> {
@@ -226,7 +249,7 @@ impl<W> Host for TemporalHost<'_, W> {
             secrets: self.secrets.get().cloned().unwrap_or_default(),
             state: None,
             step_timeout: self.job.step_timeout,
-            time_left: self.time_left(),
+            deadline: self.deadline.get(),
         };
         codec::check_size(&job, "A share of the items of `each`")?;
         let options = ChildWorkflowOptions::builder()

@@ -1,7 +1,7 @@
 //! An activity's right to send: it ends with the task's time, and when Temporal takes it away.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use futures::future::BoxFuture;
 use httptask_plugin::Clock;
@@ -10,6 +10,8 @@ use temporalio_common::protos::temporal::api::workflowservice::v1::RecordActivit
 use temporalio_sdk::activities::{ActivityContext, ActivityError};
 use tokio::sync::Notify;
 use tokio::time::{Instant, sleep, sleep_until, timeout};
+
+use crate::deadline::Deadline;
 
 /// The SDK is told not to hold a heartbeat back for longer either.
 pub(crate) const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(500);
@@ -26,13 +28,13 @@ pub(crate) struct Lease {
 }
 
 impl Lease {
-    pub(crate) fn new(context: ActivityContext, time_left: Option<Duration>) -> Arc<Self> {
+    pub(crate) fn new(context: ActivityContext, deadline: Deadline) -> Arc<Self> {
         // Both are the server's times, so this machine's clock need not agree with it.
         let (info, now) = (context.info(), Instant::now());
-        let times = info.started_time.zip(info.scheduled_time);
-        let queued = times.and_then(|(started, scheduled)| started.duration_since(scheduled).ok());
-        let deadline = time_left
-            .and_then(|left| now.checked_add(left.saturating_sub(queued.unwrap_or_default())));
+        let [scheduled, started] = [info.scheduled_time, info.started_time]
+            .map(|time| time.unwrap_or_else(SystemTime::now));
+        let time_left = deadline.started(scheduled).time_left(started);
+        let deadline = time_left.and_then(|left| now.checked_add(left));
         Self { context, deadline, confirmed_at: Mutex::new(now), revoked: Notify::new() }.into()
     }
 

@@ -6,6 +6,7 @@
 )]
 mod activities;
 mod codec;
+mod deadline;
 mod host;
 mod lease;
 mod outcome;

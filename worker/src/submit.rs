@@ -12,6 +12,7 @@ use temporalio_client::{WorkflowGetResultOptions, WorkflowStartOptions};
 use temporalio_common::error::IncomingError;
 
 use crate::codec;
+use crate::deadline::Deadline;
 use crate::outcome::Outcome;
 use crate::server::{ServerOptions, failure};
 use crate::watch::Watch;
@@ -62,7 +63,7 @@ impl Submit {
             secrets: secrets.available_to(&file.workflow, &console.masker),
             state: state.as_ref().map(|state| [state.context.clone()]),
             step_timeout: Some(step_timeout),
-            time_left: None,
+            deadline: Deadline::default(),
         };
         codec::check_size(&job, "The workflow with its input").map_err(|problem| {
             Error::usage(problem.to_string(), "Split the input over several runs.")
@@ -105,7 +106,10 @@ impl Submit {
         console: &Console,
     ) -> Result<(), Error> {
         if outcome.has_unsaved_refresh && !self.reveal {
-            console.warn("a refresh destroyed the old refresh token, and the new one was not saved; give its task `save_as`");
+            console.warn(
+                "a refresh destroyed the old refresh token, and the new one was not saved; \
+                 give its task `save_as`",
+            );
         }
         for warning in &outcome.warnings {
             console.warn(warning);

@@ -134,7 +134,8 @@ impl Watch<'_> {
         let says = |words: &str| reason.to_lowercase().replace(' ', "").contains(words);
         let cause = match () {
             () if says("toolarge") || says("transactionsize") => {
-                " by Temporal, because one step started calls that are too large together, by default 4 MB"
+                " by Temporal, because one step started calls that are too large \
+                 together, by default 4 MB"
             }
             () if says("history") => " by Temporal, because its history grew past the limit",
             () => "",

@@ -11,6 +11,7 @@ use temporalio_macros::{workflow, workflow_methods};
 use temporalio_sdk::{ApplicationFailure, WorkflowContext, WorkflowResult, WorkflowTermination};
 
 use crate::codec;
+use crate::deadline::Deadline;
 use crate::host::TemporalHost;
 use crate::outcome::{Outcome, secrets_in};
 
@@ -26,9 +27,9 @@ pub(crate) struct Job {
     /// How long a workflow task may take.
     #[serde(default)]
     pub(crate) step_timeout: Option<Duration>,
-    /// Of a share: until the nearest of the timeouts around its `each`.
+    /// Of a share: that of its `each`.
     #[serde(default)]
-    pub(crate) time_left: Option<Duration>,
+    pub(crate) deadline: Deadline,
 }
 
 #[workflow]
@@ -51,7 +52,7 @@ impl Run {
                 None => workflow.run(&host, &job.input, secrets).await,
             }
         };
-        let mut outcome = host.outcome(unless_cancelled(context, work).await?);
+        let mut outcome = host.outcome(unless_cancelled(context, host.unless_overrun(work)).await?);
         outcome.state = state.filter(|_| outcome.result.is_ok());
         for context in outcome.state.iter().flatten() {
             secrets_in(context, &host.masker, &mut outcome.secrets);
@@ -90,7 +91,7 @@ impl RunShare {
             let report = workflow.run_share(&host, &codec::unpack(&job.input)?, secrets).await?;
             Ok(serde_json::to_value(report).unwrap_or_default())
         };
-        let mut outcome = host.outcome(unless_cancelled(context, work).await?);
+        let mut outcome = host.outcome(unless_cancelled(context, host.unless_overrun(work)).await?);
         outcome.result = outcome.result.map(|report| codec::pack(&report));
         Ok(outcome.within_the_limit("The output of some items of `each`"))
     }

@@ -254,7 +254,8 @@ impl<'a> Connections<'a> {
         let mend = match suggest::nearest(name, names.iter().map(String::as_str)) {
             Some(near) => format!("Did you mean `{near}`?"),
             None => format!(
-                "Make it with `httptask connection login {name} --subdomain S --client-id C --scope read`, or in a test with a `connect` step."
+                "Make it with `httptask connection login {name} --subdomain S \
+                 --client-id C --scope read`, or in a test with a `connect` step."
             ),
         };
         Err(Problem::new(ProblemKind::Configuration, format!("There is no connection `{name}`"))

@@ -214,7 +214,10 @@ impl Record {
         if let Some(brand) = other {
             let account =
                 format!("--subdomain {} --client-id {}", self.subdomain, quote(&self.client_id));
-            problem = problem.with_hint(format!("If that is a brand of the same account, allow it: `httptask connection add {name} {account} --brand {brand}`."));
+            problem = problem.with_hint(format!(
+                "If that is a brand of the same account, allow it: `httptask connection add \
+                 {name} {account} --brand {brand}`."
+            ));
         }
         Err(problem)
     }
@@ -228,6 +231,14 @@ impl Record {
         let is_same_grant = (&self.subdomain, &self.client_id, self.grant)
             == (&newer.subdomain, &newer.client_id, newer.grant);
         self.spends_a_refresh_token() && !self.is_dead() && !is_same_grant
+    }
+
+    /// Whether it holds an access token that `earlier` did not.
+    pub(super) fn is_renewed_since(&self, earlier: Option<&Self>) -> bool {
+        let earlier = earlier.and_then(|earlier| earlier.access_token.as_ref());
+        self.access_token.as_ref().is_some_and(|own| {
+            earlier.is_none_or(|earlier| earlier.0.expose_secret() != own.0.expose_secret())
+        })
     }
 
     pub(super) fn is_dead(&self) -> bool {

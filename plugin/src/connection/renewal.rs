@@ -67,7 +67,10 @@ impl Connections<'_> {
             // Or they are still at it, and have only lost the lock. They must find it free.
             match pauses.next().filter(|_| record.state == State::Renewing) {
                 None => break (lock, record),
-                Some(0) => self.wire.announce(&format!("a renewal of the connection `{name}` has not ended; waiting in case its job comes back")),
+                Some(0) => self.wire.announce(&format!(
+                    "a renewal of the connection `{name}` has not ended; waiting in case its \
+                     job comes back"
+                )),
                 Some(_) => {}
             }
             drop(lock);
@@ -119,17 +122,17 @@ impl Connections<'_> {
     ) -> Result<Exchange, Problem> {
         let mut lock = self.lock_for_saving(name, record).await?;
         let (wire, mut record, request) = (self.wire.clone(), record.clone(), request.clone());
-        if let Some(stored) =
-            lock.read().await?.filter(|stored| stored.subdomain == record.subdomain)
+        let before = lock.read().await?;
+        if let Some(stored) = before.as_ref().filter(|stored| stored.subdomain == record.subdomain)
         {
-            record.add_brands(stored.brands);
+            record.add_brands(stored.brands.clone());
         }
         self.to_the_end(async move {
             let asked_at = wire.clock.now();
             let response = wire.deliver(&request, TERMS).await?;
             if verdict::token(&request, &response).is_ok() {
                 record.accept(Issued::from(&response), asked_at);
-                save(&wire, &mut lock, &record).await?;
+                save(&wire, &mut lock, before.as_ref(), &record).await?;
             }
             Ok(Exchange { request, response })
         })
@@ -174,8 +177,9 @@ async fn renew(
     let Failure { mut problem, cause } = match issued {
         Ok(issued) => {
             let token = issued.access_token.clone();
+            let before = record.clone();
             record.accept(issued, asked_at);
-            return save(wire, &mut lock, &record).await.map(|()| token);
+            return save(wire, &mut lock, Some(&before), &record).await.map(|()| token);
         }
         Err(failure) => failure,
     };
@@ -206,27 +210,51 @@ async fn renew(
             "It sends {stored}. `connection login`, or `connection add --force`, stores another."
         ));
     }
-    Err(problem.with_hint(format!("This happened while renewing the connection `{name}`. It is kept, and the next run tries again.")))
+    Err(problem.with_hint(format!(
+        "This happened while renewing the connection `{name}`. It is kept, and the next run \
+         tries again."
+    )))
 }
 
 /// Saves tokens that exist nowhere else, and so does not give up at the first failure.
-async fn save(wire: &Wire, lock: &mut Lock, record: &Record) -> Result<(), Problem> {
+async fn save(
+    wire: &Wire,
+    lock: &mut Lock,
+    before: Option<&Record>,
+    record: &Record,
+) -> Result<(), Problem> {
+    let mut saved = lock.overwrite(record).await;
     for _ in 0..PATIENCE.as_secs() / SAVE_INTERVAL.as_secs() {
-        if lock.overwrite(record).await.is_ok() {
-            return Ok(());
+        if saved.is_ok() {
+            break;
         }
         wire.clock.sleep(SAVE_INTERVAL).await;
+        saved = match lock.read().await {
+            // A write that seemed to fail may have been done, and another job has spent its token.
+            Ok(Some(stored)) if stored.scope == record.scope && stored.is_renewed_since(before) => {
+                Ok(())
+            }
+            Ok(_) => lock.write(record).await,
+            Err(problem) => Err(problem),
+        };
     }
-    lock.overwrite(record).await.map_err(|problem| problem.with_hint("Zendesk issued new tokens, and they could not be saved. Mend the store, then authorize again."))
+    saved.map_err(|problem| {
+        problem.with_hint(
+            "Zendesk issued new tokens, and they could not be saved. Mend the store, then \
+             authorize again.",
+        )
+    })
 }
 
 fn must_authorize(name: &str, record: &Record) -> Problem {
     let cause = match record.state {
         State::Lost => {
-            "an earlier refresh reached Zendesk, which replaced the refresh token, but its reply was lost before it could be saved"
+            "an earlier refresh reached Zendesk, which replaced the refresh token, but \
+             its reply was lost before it could be saved"
         }
         State::Refused => {
-            "Zendesk refused its refresh token, which has expired, was revoked, or was used somewhere else"
+            "Zendesk refused its refresh token, which has expired, was revoked, or was \
+             used somewhere else"
         }
         State::Ready | State::Renewing => {
             "its access token has ended, and Zendesk gave it no refresh token"

@@ -90,3 +90,17 @@ fn shares_end_as_one_run_does() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs temporal"]
+fn a_share_reports_before_its_outputs_outgrow_a_payload() {
+    let cluster = Cluster::start(Project::new(), &[]);
+    // Random letters, which compress little.
+    let stub = Stub::new(|_, number| {
+        let mut random = fastrand::Rng::with_seed(number as u64);
+        ok(json!((0..45_000).map(|_| random.alphanumeric()).collect::<String>()))
+    });
+    let _worker = cluster.worker(&stub.map("hooks.example.com"));
+    cluster.project.file("w.yaml", each(SEND, 70, "concurrency: 8") + "\noutput: { as: length }");
+    assert_eq!(cluster.run("submit w.yaml -i tag=a").exits(0).json(), 70);
+}

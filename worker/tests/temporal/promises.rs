@@ -26,19 +26,23 @@ fn fork(width: usize, task: &str) -> String {
 #[ignore = "needs temporal"]
 fn nothing_is_sent_after_a_timeout_or_a_lost_race() {
     let cluster = Cluster::start(Project::new(), &[]);
-    let stub = Stub::always(ResponseTemplate::new(429).insert_header("retry-after", "9"));
-    let _worker = cluster.worker(&stub.map("hooks.example.com"));
+    // One each, since a 429 holds all the calls to its origin.
+    let [one, other] = [(); 2]
+        .map(|()| Stub::always(ResponseTemplate::new(429).insert_header("retry-after", "9")));
+    let maps = [one.map("hooks.example.com"), other.map("other.example.com")];
+    let _worker = cluster.worker(&maps.join(" "));
     let timed =
         format!("{{ try: [a: {{ do: [a: {HOOK}], timeout: {{ after: PT8.8S }} }}], catch: {{}} }}");
+    let call = HOOK.replace("hooks", "other");
     let raced =
-        format!("{{ fork: {{ compete: true, branches: [a: {HOOK}, b: {{ wait: PT7S }}] }} }}");
+        format!("{{ fork: {{ compete: true, branches: [a: {call}, b: {{ wait: PT7S }}] }} }}");
     // The run outlasts the second tries.
     let text = format!(
         "do: [both: {{ fork: {{ branches: [timed: {timed}, raced: {raced}] }} }}, later: {{ wait: PT4S }}]"
     );
     cluster.project.file("w.yaml", workflow(&text));
     cluster.run("submit w.yaml").exits(0);
-    assert_eq!(stub.received().len(), 2);
+    assert_eq!([one.received().len(), other.received().len()], [1, 1]);
 }
 
 #[test]
@@ -98,6 +102,14 @@ fn a_step_that_computes_too_long_or_starts_too_much_names_its_limit() {
         .run("submit busy.yaml --step-timeout 3")
         .exits(1)
         .says("computes too long for Temporal");
+
+    // The other lane still waits.
+    let lanes = format!(
+        "use: {{ functions: {{ f: {{ do: [w: {{ if: . == 0, wait: PT1H }}, busy: {{ {busy} }}] }} }} }}
+do: [e: {{ call: each, with: {{ items: [0, 1], function: f, concurrency: 2 }} }}]"
+    );
+    cluster.project.file("lanes.yaml", workflow(&lanes));
+    cluster.run("submit lanes.yaml --step-timeout 3").exits(1).says("computes too long");
 
     cluster.project.file(
         "large.yaml",

@@ -34,7 +34,8 @@ pub(super) fn decode(
         (
             format!("it is damaged ({how})"),
             format!(
-                "Restore it, or remove it with `httptask connection revoke {name} --forget` and authorize again."
+                "Restore it, or remove it with `httptask connection revoke {name} \
+                 --forget` and authorize again."
             ),
         )
     };

@@ -52,7 +52,8 @@ impl Postgres {
         match schema_version(&client).await.map_err(failed)? {
             SCHEMA_VERSION => Ok(reader.insert(Arc::new(client)).clone()),
             other => Err(format!(
-                "its tables have version {other}, which is newer than this httptask knows; upgrade httptask"
+                "its tables have version {other}, which is newer than this httptask \
+                 knows; upgrade httptask"
             )),
         }
     }

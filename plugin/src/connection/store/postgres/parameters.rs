@@ -111,6 +111,9 @@ impl Parameters {
         let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
         let (place, query) = url.split_once('?').unwrap_or((url, ""));
         let (authority, database) = place.split_once('/').unwrap_or((place, ""));
+        if database.contains('=') {
+            return Err("its parameters must follow a `?`".to_owned());
+        }
         let (login, servers) = authority.rsplit_once('@').unwrap_or(("", authority));
         let (user, password) = login.split_once(':').unwrap_or((login, ""));
         let (hosts, ports): (Vec<_>, Vec<_>) = servers

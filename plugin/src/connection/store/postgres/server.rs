@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use tokio_postgres::config::{SslMode, TargetSessionAttrs};
+use tokio_postgres::config::{SslMode, SslNegotiation, TargetSessionAttrs};
 use tokio_postgres::{Client, Config};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
@@ -52,11 +52,10 @@ impl Server {
             Ok(_) => Duration::MAX,
             Err(_) => return Err("`connect_timeout` is not a number of seconds".to_owned()),
         };
-        if parameters
-            .take("target_session_attrs")
-            .is_some_and(|kind| ["read-only", "standby"].contains(&&*kind))
-        {
-            return Err("`target_session_attrs` asks for a server that takes no writes".to_owned());
+        if parameters.take("target_session_attrs").is_some_and(|kind| {
+            !["any", "read-write", "primary", "prefer-standby"].contains(&&*kind)
+        }) {
+            return Err("`target_session_attrs` must allow a server that takes writes".to_owned());
         }
         // Only one of the hosts takes writes, so their order makes no difference.
         parameters.take("load_balance_hosts");
@@ -74,6 +73,9 @@ impl Server {
         let common = format!("{KEEPALIVES} {} {}", probes.unwrap_or_default(), parameters.rest());
         let mut common: Config = common.parse().map_err(|error| causes(&error))?;
         common.target_session_attrs(TargetSessionAttrs::ReadWrite);
+        if common.get_ssl_negotiation() == SslNegotiation::Direct && modes != [SslMode::Require] {
+            return Err("`sslnegotiation=direct` needs `sslmode=require` or stronger".to_owned());
+        }
 
         let hosts = (0..count).map(|place| {
             let at =
@@ -145,7 +147,9 @@ impl Host {
     ) -> Outcome<Self> {
         let mut config = common.clone();
         let port = if port.is_empty() { Ok(5432) } else { port.parse() };
-        let port = port.map_err(|_| "a port is not a number; in a URL, percent-encode any `/`, `?` or `@` of the password")?;
+        let port = port.map_err(|_| {
+            "a port is not a number; in a URL, percent-encode any `/`, `?` or `@` of the password"
+        })?;
         let name = match (name, address) {
             ("", "") => SOCKET_FOLDERS
                 .into_iter()
@@ -172,13 +176,13 @@ fn read_tls(parameters: &mut Parameters) -> Outcome<(tls::Settings, &'static [Ss
         std::fs::read(path).map_err(|cause| format!("{keyword} {path}: {cause}"))
     };
     let (mode, roots) = (parameters.take("sslmode"), parameters.take("sslrootcert"));
-    let mut tls = tls::Settings::default();
-    if let Some(path) = roots.as_deref().filter(|path| *path != "system") {
+    let (mut tls, uses_tls) = (tls::Settings::default(), mode.as_deref() != Some("disable"));
+    if let Some(path) = roots.as_deref().filter(|path| *path != "system" && uses_tls) {
         tls.trust(&read("sslrootcert", path)?)
             .map_err(|_| format!("sslrootcert {path} holds no PEM certificate"))?;
         tls.reach = Trust::OnlyOwn;
     }
-    if let Some(chain) = parameters.take("sslcert") {
+    if let Some(chain) = parameters.take("sslcert").filter(|_| uses_tls) {
         let key = parameters.take("sslkey").unwrap_or_else(|| chain.clone());
         tls.identify(&read("sslcert", &chain)?, &read("sslkey", &key)?)
             .map_err(|problem| problem.to_string())?;

@@ -9,15 +9,17 @@ use std::time::Duration;
 use async_trait::async_trait;
 use tokio::sync::{Mutex, MutexGuard};
 use tokio::task::JoinHandle;
+use tokio::time::Instant;
 use tokio_postgres::Client;
 
 use super::server::{Server, failed};
-use super::{lock_id, read};
+use super::{TIME_TO_RETURN, lock_id, read};
 use crate::connection::store::{Held, Outcome};
 
 const UPSERT: &str =
     "INSERT INTO httptask_connections VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET record = $2";
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
+const MAX_LOST_WAITS: usize = 5;
 
 pub(super) struct Session {
     link: Arc<Mutex<Link>>,
@@ -126,12 +128,30 @@ async fn locked(
     name: &str,
     before_waiting: &(dyn Fn() + Sync),
 ) -> Outcome<Client> {
-    let (client, id) = (server.connect().await?, lock_id(&format!("connection {name}")));
+    let id = lock_id(&format!("connection {name}"));
+    let mut client = server.connect().await?;
     let was_free =
         client.query_one("SELECT pg_try_advisory_lock($1)", &[&id]).await.map_err(failed)?;
-    if !was_free.get::<_, bool>(0) {
-        before_waiting();
-        client.execute("SELECT pg_advisory_lock($1)", &[&id]).await.map_err(failed)?;
+    if was_free.get(0) {
+        return Ok(client);
+    }
+    before_waiting();
+    // A restart ends the sessions of those who wait, too.
+    let mut losses = 0..MAX_LOST_WAITS;
+    while let Err(error) = client.execute("SELECT pg_advisory_lock($1)", &[&id]).await {
+        losses.next().ok_or_else(|| failed(error))?;
+        client = once_it_is_back(server).await?;
     }
     Ok(client)
+}
+
+async fn once_it_is_back(server: &Server) -> Outcome<Client> {
+    let end = Instant::now() + TIME_TO_RETURN;
+    loop {
+        tokio::time::sleep(WATCH_INTERVAL).await;
+        match server.connect().await {
+            Err(_) if Instant::now() < end => {}
+            connected => return connected,
+        }
+    }
 }
