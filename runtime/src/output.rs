@@ -45,7 +45,10 @@ impl Format {
     fn write(self, output: &Value, to: &mut dyn Write) -> io::Result<()> {
         let rows = output.as_array().map_or(std::slice::from_ref(output), Vec::as_slice);
         match self {
-            Self::Json => writeln!(to, "{output:#}"),
+            Self::Json => {
+                serde_json::to_writer_pretty(&mut *to, output)?;
+                writeln!(to)
+            }
             Self::Ndjson => rows.iter().try_for_each(|row| writeln!(to, "{row}")),
             Self::Csv | Self::Text if output.is_null() => Ok(()),
             Self::Text => rows.iter().try_for_each(|row| writeln!(to, "{}", plain(row))),

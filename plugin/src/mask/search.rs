@@ -21,6 +21,8 @@ pub(super) struct Secrets {
     /// The lengths of the forms, by their first bytes.
     lengths: HashMap<[u8; DISTINCTIVE], BTreeSet<usize>>,
     short_lengths: BTreeSet<usize>,
+    /// Most text is shorter than this, and so holds no form.
+    shortest: Option<usize>,
 }
 
 /// Bytes, each with the offset in the original text that it came from, and then the text's length.
@@ -66,13 +68,14 @@ impl Secrets {
             Some(start) => self.lengths.entry(*start).or_default().insert(form.len()),
             None => self.short_lengths.insert(form.len()),
         };
+        self.shortest = self.shortest.into_iter().chain([form.len()]).min();
         self.forms.insert(form);
     }
 
     pub(super) fn find(&mut self, text: &str) -> Vec<Range<usize>> {
         self.index();
         let mut found = Vec::new();
-        if !self.forms.is_empty() {
+        if self.shortest.is_some_and(|shortest| shortest <= text.len()) {
             self.search(
                 &View {
                     bytes: text.bytes().map(fold).collect(),
@@ -98,7 +101,7 @@ impl Secrets {
         let bytes = &view.bytes;
         let is_boundary =
             |at: usize| bytes.get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
-        for start in 0..bytes.len() {
+        for start in 0..(bytes.len() + 1).saturating_sub(self.shortest.unwrap_or(1)) {
             let long = bytes[start..]
                 .first_chunk()
                 .and_then(|first| self.lengths.get(first))
