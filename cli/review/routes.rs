@@ -119,15 +119,21 @@ pub(super) fn look_up(Request { method, path, .. }: &Request) -> Lookup {
     }
     if !fitting.is_empty() {
         // A hole that is not named like an id may stand for a word, such as `create_many`.
-        let is_open = |segment: &Segment| matches!(segment, Segment::Hole(name) if !name.to_lowercase().ends_with("id"));
+        let is_open = |segment: &Segment| match segment {
+            Segment::Hole(name) => !name.to_lowercase().ends_with("id"),
+            _ => false,
+        };
         let may_be_meant = |route: &Route| {
             route
                 .misfits(path)
                 .is_some_and(|misfits| misfits.iter().all(|(_, segment)| is_open(segment)))
         };
-        // A plain word in the place of an id is an action that we do not know, such as `webhooks/test`.
+        // A plain word in the place of an id is an action that we do not know: `webhooks/test`.
         let takes_a_word_for_a_name = |route: &&Route| {
-            route.parts.iter().zip(path).any(|pair| matches!(pair, (Part::Name, Segment::Word(word)) if !word.contains(char::is_numeric)))
+            route.parts.iter().zip(path).any(|pair| match pair {
+                (Part::Name, Segment::Word(word)) => !word.contains(char::is_numeric),
+                _ => false,
+            })
         };
         let is_sure = method.is_some()
             && !fitting.iter().all(takes_a_word_for_a_name)

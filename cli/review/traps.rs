@@ -32,7 +32,10 @@ pub(super) fn in_request(request: &Request, findings: &Findings) {
                 findings
                     .push(Finding::warning(format!("{}/ticket/{key}", request.body_at), message))
                     .at_key()
-                    .mend(format!("send `{{ tags: […] }}` with `{method}` to `/api/v2/tickets/{{id}}/tags`, or use `update_many`"))
+                    .mend(format!(
+                        "send `{{ tags: […] }}` with `{method}` to \
+                         `/api/v2/tickets/{{id}}/tags`, or use `update_many`"
+                    ))
                     .note("Zendesk ignores it there, and reports success.");
             }
         }
@@ -77,10 +80,18 @@ pub(super) fn in_retries(calls: &[Call<'_>], visits: &[Visit], findings: &Findin
     for (at, ticket) in retried.filter_map(|visit| calls[visit.call].request()).flat_map(updates) {
         if !ticket["comment"].is_null() && ticket["safe_update"].is_null() {
             findings
-                .push(Finding::warning(format!("{at}/comment"), "a retry can add this comment twice"))
+                .push(Finding::warning(
+                    format!("{at}/comment"),
+                    "a retry can add this comment twice",
+                ))
                 .at_key()
-                .mend("read the ticket before the `try`, and send `safe_update: true` with its `updated_at` as `updated_stamp`")
-                .note("After a lost reply the comment is there already, and Zendesk adds it again.");
+                .mend(
+                    "read the ticket before the `try`, and send `safe_update: true` with its \
+                     `updated_at` as `updated_stamp`",
+                )
+                .note(
+                    "After a lost reply the comment is there already, and Zendesk adds it again.",
+                );
         }
     }
 }

@@ -52,7 +52,8 @@ impl Examples {
             "the example"
         };
         supplier.remarks.add(format!(
-            "No server saw this request, and nothing checked it. The answer is {how} of `{}` in {document}.",
+            "No server saw this request, and nothing checked it. The answer is {how} of \
+             `{}` in {document}.",
             entry.id()
         ));
         client.clone().map(host, &mock.uri()).ok()

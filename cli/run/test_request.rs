@@ -134,8 +134,14 @@ impl Host for OneCall<'_> {
 
 pub(super) fn refusal_of_an_unsaved_refresh() -> Problem {
     Problem::new(ProblemKind::Configuration, "The refresh was not sent")
-                .with_detail("it would destroy the old refresh token, and the new one would be neither saved nor shown")
-                .with_hint("Add `save_as: NAME` to a `zendesk-token` task, pass --reveal, or rehearse with --mock.")
+        .with_detail(
+            "it would destroy the old refresh token, and the new one would be \
+             neither saved nor shown",
+        )
+        .with_hint(
+            "Add `save_as: NAME` to a `zendesk-token` task, pass --reveal, or \
+             rehearse with --mock.",
+        )
 }
 
 /// A body as it is shown. `is_json` says that a string in it was sent in its quotes.

@@ -152,7 +152,8 @@ impl Report {
                 Ruling::Missed => {
                     let mut warning = warning_at(
                         task,
-                        "a fault could not be tried here, since the case went otherwise the second time",
+                        "a fault could not be tried here, since the case went otherwise \
+                         the second time",
                     );
                     warning.mend("make the case repeat itself, or give it `faults: false`");
                     doubts.push((source.clone(), warning));
@@ -164,7 +165,9 @@ impl Report {
                             detail.as_ref().map(|detail| format!("{detail}\n")).unwrap_or_default();
                         let mut finding = Finding::error(&**task, format!("{cause} {effect}"));
                         let lasting = format!(
-                            "To keep it as a case, put this before the `run` at {test_file}:{line}, and check the account after it with an `api` step:"
+                            "To keep it as a case, put this before the `run` at \
+                             {test_file}:{line}, and check the account after it with an \
+                             `api` step:"
                         );
                         finding.at_key().mend(*mend).note(format!("{detail}{lasting}\n{step}"));
                         self.console.annotate(

@@ -87,9 +87,8 @@ impl Fault {
         let mut given = given.into_iter().flatten();
         match (given.next(), given.next()) {
             (Some(only), None) => Ok(only),
-            _ => Err(
-                "a fault needs exactly one of `status`, `delay_ms` and `drop`, or else `expire_token`",
-            ),
+            _ => Err("a fault needs exactly one of `status`, `delay_ms` and `drop`, or else \
+                `expire_token`"),
         }
     }
 

@@ -29,9 +29,12 @@ pub(crate) fn status(asked: &Request, terms: Terms, response: &Response) -> Resu
 
     if is_redirect {
         problem = problem.with_hint(match terms.redirects {
-Redirects::Never => hints::TOKEN_REDIRECTED,
-_ => "Leave out `redirect` to follow redirects, or set `redirect: true` to take a 3xx as the result.",
-});
+            Redirects::Never => hints::TOKEN_REDIRECTED,
+            _ => {
+                "Leave out `redirect` to follow redirects, or set `redirect: true` to take a 3xx \
+                 as the result."
+            }
+        });
     } else if is_zendesk(&request.url) {
         problem.hints = hints::for_refusal(request, response);
     }
@@ -40,7 +43,11 @@ _ => "Leave out `redirect` to follow redirects, or set `redirect: true` to take 
     }
     if let Some(wait) = response.retry_after.filter(|wait| *wait > LONGEST_RETRY_AFTER) {
         let (asked, longest) = (wait.as_secs(), LONGEST_RETRY_AFTER.as_secs());
-        problem = problem.with_hint(format!("The server's Retry-After asks for a wait of {asked} s. That is longer than the {longest} s that httptask waits by itself; a retry policy waits as long as its `limit.duration` allows."));
+        problem = problem.with_hint(format!(
+            "The server's Retry-After asks for a wait of {asked} s. That is longer than the \
+             {longest} s that httptask waits by itself; a retry policy waits as long as its \
+             `limit.duration` allows."
+        ));
     }
     Err(problem)
 }
@@ -63,7 +70,8 @@ pub(crate) fn content(asked: &Request, terms: Terms, response: &Response) -> Res
         Some(Flaw::Encoded(cause)) => (
             "The response cannot be decompressed",
             cause.clone(),
-            "httptask reads gzip, deflate and br. Leave out `Accept-Encoding`; `output: raw` gives the bytes as they came.",
+            "httptask reads gzip, deflate and br. Leave out `Accept-Encoding`; `output: \
+             raw` gives the bytes as they came.",
         ),
         Some(Flaw::NotText(_)) | None => return Ok(()),
     };

@@ -37,7 +37,8 @@ impl InputOptions {
             let members = input.as_object_mut().ok_or_else(|| {
                 Error::usage(
                     "-i cannot add to an input that is not a map",
-                    "Put the value in the --input file, or make that file a member too: -i rows:=@FILE.",
+                    "Put the value in the --input file, or make that file a member too: \
+                     -i rows:=@FILE.",
                 )
             })?;
             members.insert(key.to_owned(), value);
@@ -79,7 +80,11 @@ fn parse_member<'a>(member: &'a str, console: &Console) -> Result<(&'a str, Valu
     if let Some(file) = file {
         let value = load(file, console)?;
         if value.is_string() {
-            console.warn(&format!("{} was read as YAML, and is one piece of text; a table's name ends in .csv or .tsv", file.display()));
+            console.warn(&format!(
+                "{} was read as YAML, and is one piece of text; a table's name ends in .csv \
+                 or .tsv",
+                file.display()
+            ));
         }
         return Ok((key, value));
     }

@@ -38,7 +38,8 @@ pub(crate) fn open(console: &Console) -> Result<Option<Store>, Error> {
     }
     if holds_connections(folder) {
         return Err(Error::usage(
-            "HTTPTASK_STORE looks like a database's address, and a folder of that name holds connections",
+            "HTTPTASK_STORE looks like a database's address, and a folder of that name \
+             holds connections",
             "To keep them, move the folder (mv \"$HTTPTASK_STORE\" connections) and set HTTPTASK_STORE to its new path. \
              To put one into the database, insert its file's text into httptask_connections under its name.",
         ));
@@ -48,7 +49,8 @@ pub(crate) fn open(console: &Console) -> Result<Option<Store>, Error> {
     if !is_postgres {
         return Err(Error::usage(
             "HTTPTASK_STORE is a URL of an unknown kind",
-            "Set it to a folder, or to a postgres:// URL. Write ./ before a folder with such a name.",
+            "Set it to a folder, or to a postgres:// URL. Write ./ before a folder with \
+             such a name.",
         ));
     }
 

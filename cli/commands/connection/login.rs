@@ -105,7 +105,10 @@ impl Login {
             console
                 .note(&format!("cannot listen at {redirect}, so the address must be pasted here"));
         }
-        console.err("Open this URL and choose Allow. If the browser is on another machine, paste the address it ends on here.");
+        console.err(
+            "Open this URL and choose Allow. If the browser is on another machine, paste the \
+             address it ends on here.",
+        );
         console.out_verbatim(url.as_str());
         if !self.no_browser && std::io::stderr().is_terminal() {
             let url = url.to_string();
@@ -144,7 +147,8 @@ impl Login {
             Err(_) => Err(denied(
                 "The login timed out",
                 &format!("no redirect came within {} seconds", self.timeout),
-                "If Zendesk showed \"Invalid Authorization Request\", check --client-id, and that the client has this --redirect-uri.",
+                "If Zendesk showed \"Invalid Authorization Request\", check --client-id, \
+                 and that the client has this --redirect-uri.",
             )),
         }
     }
@@ -178,7 +182,8 @@ async fn listen(redirect: &Url, state: &str, sender: &UnboundedSender<String>) -
             let _ = sender.send(query.to_owned());
             text_reply(
                 StatusCode::OK,
-                "httptask has Zendesk's answer. You can close this tab, and go back to the terminal.",
+                "httptask has Zendesk's answer. You can close this tab, and go back to \
+                 the terminal.",
             )
         }));
     }
@@ -187,8 +192,14 @@ async fn listen(redirect: &Url, state: &str, sender: &UnboundedSender<String>) -
 
 fn code_in(query: &str) -> Result<String, Error> {
     member(query, "code").ok_or_else(|| {
-        let said: Vec<_> = ["error", "error_description"].iter().filter_map(|key| member(query, key)).collect();
-        denied("Authorization was denied", &said.join(": "), "Nothing was stored. Log in again and choose Allow, as a user who may grant this scope.")
+        let said: Vec<_> =
+            ["error", "error_description"].iter().filter_map(|key| member(query, key)).collect();
+        denied(
+            "Authorization was denied",
+            &said.join(": "),
+            "Nothing was stored. Log in again and choose Allow, as a user who may grant this \
+             scope.",
+        )
     })
 }
 

@@ -27,7 +27,8 @@ pub(crate) struct Connection {
 enum Action {
     /// Authorize in a browser, and store the grant. A confidential client needs the secret `client_secret`
     #[command(
-        override_usage = "httptask connection login <NAME> --subdomain <SUBDOMAIN> --client-id <ID> --scope <SCOPE>... [OPTIONS]"
+        override_usage = "httptask connection login <NAME> --subdomain <SUBDOMAIN> --client-id <ID> \
+            --scope <SCOPE>... [OPTIONS]"
     )]
     Login(Login),
     /// Store the grant in the secret `refresh_token`, or else client credentials. Both use the secret `client_secret`
@@ -116,12 +117,21 @@ impl Action {
             Self::List { json } => list(client, console, json).await?,
             // Printing it is what was asked for.
             Self::Token { name } => console.out_verbatim(&connections.access_token(&name).await?),
-            Self::Refresh { name } => { connections.refresh(&name).await?; console.err(&format!("Refreshed `{name}`.")); }
+            Self::Refresh { name } => {
+                connections.refresh(&name).await?;
+                console.err(&format!("Refreshed `{name}`."));
+            }
             Self::Revoke { name, forget: false } => match connections.revoke(&name).await? {
                 true => console.err(&format!("Revoked and removed `{name}`.")),
-                false => console.warn(&format!("removed `{name}`, but had no live token to revoke it with; if the client still has tokens in Admin Center, revoke them there")),
+                false => console.warn(&format!(
+                    "removed `{name}`, but had no live token to revoke it with; if the \
+                     client still has tokens in Admin Center, revoke them there"
+                )),
             },
-            Self::Revoke { name, forget: true } => { connections.forget(&name).await?; console.err(&format!("Removed `{name}`. Its grant was not revoked.")); }
+            Self::Revoke { name, forget: true } => {
+                connections.forget(&name).await?;
+                console.err(&format!("Removed `{name}`. Its grant was not revoked."));
+            }
         }
         Ok(())
     }
@@ -181,17 +191,29 @@ async fn list(client: &Client, console: &Console, as_json: bool) -> Result<(), E
         match client.connections().get(&name).await {
             Err(problem) => unreadable.push(problem),
             Ok(None) => {}
-            Ok(Some(connection)) => rows.push(json!({
-                "name": name,
-                "subdomain": connection.subdomain,
-                "brands": connection.brands,
-                "client_id": connection.client_id,
-                "grant": if connection.uses_client_credentials { "client_credentials" } else { "refresh_token" },
-                "status": if connection.needs_authorization { "needs authorization" } else if connection.is_renewing { "renewing" } else { "ready" },
-                "scope": connection.scope,
-                "expires_at": time(connection.expires_at),
-                "refresh_token_expires_at": time(connection.refresh_token_expires_at),
-            })),
+            Ok(Some(connection)) => {
+                let grant = if connection.uses_client_credentials {
+                    "client_credentials"
+                } else {
+                    "refresh_token"
+                };
+                let status = match (connection.needs_authorization, connection.is_renewing) {
+                    (true, _) => "needs authorization",
+                    (false, true) => "renewing",
+                    (false, false) => "ready",
+                };
+                rows.push(json!({
+                    "name": name,
+                    "subdomain": connection.subdomain,
+                    "brands": connection.brands,
+                    "client_id": connection.client_id,
+                    "grant": grant,
+                    "status": status,
+                    "scope": connection.scope,
+                    "expires_at": time(connection.expires_at),
+                    "refresh_token_expires_at": time(connection.refresh_token_expires_at),
+                }));
+            }
         }
     }
 

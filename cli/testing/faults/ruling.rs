@@ -115,10 +115,12 @@ fn what(write: &Write) -> String {
 fn against_doubles(write: &Write) -> &'static str {
     match write.content["kind"].as_str() {
         Some("comment") => {
-            "do not retry it after a lost reply; or read the ticket before the `try`, and send `safe_update` with its `updated_at`"
+            "do not retry it after a lost reply; or read the ticket before the `try`, \
+             and send `safe_update` with its `updated_at`"
         }
         Some("ticket") => {
-            "retry only the task that creates it, with `POST /api/v2/tickets`, which gets an `Idempotency-Key`"
+            "retry only the task that creates it, with `POST /api/v2/tickets`, which \
+             gets an `Idempotency-Key`"
         }
         Some("user" | "organization") => "use `create_or_update`, with an `external_id`",
         _ => "do not retry it after a lost reply, or look first whether it is there",

@@ -105,7 +105,8 @@ pub(super) fn syntax_error(text: &str, offset: usize, complaint: &str) -> Findin
     } else if complaint.contains("flow") {
         "check the commas and closing brackets before this point"
     } else {
-        "check the indentation, and put quotes around a value that holds `: ` or starts with a symbol"
+        "check the indentation, and put quotes around a value that holds `: ` or starts \
+         with a symbol"
     };
     at(offset, &format!("not valid YAML: {cause}"), mend)
 }

@@ -107,7 +107,8 @@ impl JsonSchema for Duration {
             .map(|(unit, _)| (*unit, serde_json::json!({ "type": "integer", "minimum": 0 })))
             .collect();
         json_schema!({
-            "description": "ISO 8601 such as `PT30S`, a map such as `{ seconds: 30 }`, or an expression that gives either.",
+            "description": "ISO 8601 such as `PT30S`, a map such as `{ seconds: 30 }`, or an expression \
+                that gives either.",
             "type": ["string", "object"],
             "properties": units,
             "additionalProperties": false,

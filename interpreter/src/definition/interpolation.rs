@@ -19,7 +19,8 @@ pub(super) fn is_placeholder(text: &str) -> bool {
 /// Shows `Bearer ${ .token }` as the one expression that it has to be.
 pub(super) fn refuse<T>(node: &Node<'_>, text: &str, variables: &[String]) -> Option<T> {
     if text.rsplit_once("${").is_some_and(|(_, rest)| !rest.contains('}')) {
-        let mend = "close it, and put it in quotes if it holds ` #`; a literal `${` is written ${ \"${\" }";
+        let mend = "close it, and put it in quotes if it holds ` #`; a literal `${` is written ${ \
+            \"${\" }";
         return node.refuse("this `${` is never closed", mend);
     }
 

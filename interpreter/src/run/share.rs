@@ -105,10 +105,16 @@ impl<'a, H: Host> Frame<'a, H> {
         while outcomes.len() < batch.items.len() {
             let (start, rest) = (batch.first + outcomes.len(), &batch.items[outcomes.len()..]);
             let items = &rest[..size.min(rest.len())];
-            let report = self.run.host.delegate(self.share(batch, start, items, reach)?).await.map_err(|problem| {
-                let end = start + items.len() - 1;
-                problem.with_hint(format!("The items before index {start} have been run. What became of {start} to {end} is not known."))
-            })?;
+            let report =
+                self.run.host.delegate(self.share(batch, start, items, reach)?).await.map_err(
+                    |problem| {
+                        let end = start + items.len() - 1;
+                        problem.with_hint(format!(
+                        "The items before index {start} have been run. What became of {start} to \
+                         {end} is not known."
+                    ))
+                    },
+                )?;
 
             self.run.is_runaway.update(|before| before || report.is_runaway);
             let known = outcomes.len();

@@ -52,7 +52,8 @@ impl<'a> Context<'a> {
             || term.value.starts_with('(')
             || term.value.ends_with(':');
         if is_syntax && !term.is_quoted {
-            let message = "a word of the query is searched for as text: there is no OR, AND, NOT or bracket, and no space after a colon";
+            let message = "a word of the query is searched for as text: there is no OR, AND, NOT or \
+                bracket, and no space after a colon";
             self.remarks.add(RemarkKind::Ignored, None, message);
         }
         let id = term.value.trim_start_matches('#').parse().ok().filter(|_| kind == Kind::Ticket);

@@ -108,11 +108,20 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authenticati
 
 pub(crate) fn schema() -> Value {
     Keys::default()
-.optional("use", schema::text(), "A policy under `use.authentications`.")
-.optional("bearer", schema::map(), "`token`, or `use` with the name of a secret.")
-.optional("basic", schema::map(), "`username` and `password`, or `use` with the name of a secret.")
-.optional("oauth2", schema::map(), "`use` with the name of a stored connection; or `authority`, `grant: client_credentials` and `client`.")
-.into()
+        .optional("use", schema::text(), "A policy under `use.authentications`.")
+        .optional("bearer", schema::map(), "`token`, or `use` with the name of a secret.")
+        .optional(
+            "basic",
+            schema::map(),
+            "`username` and `password`, or `use` with the name of a secret.",
+        )
+        .optional(
+            "oauth2",
+            schema::map(),
+            "`use` with the name of a stored connection; or `authority`, \
+             `grant: client_credentials` and `client`.",
+        )
+        .into()
 }
 
 fn written_out(scheme: &str, policy: &Node<'_>, context: Context<'_>) -> Option<Authentication> {

@@ -34,7 +34,10 @@ pub(super) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Policy> {
     if let Some(grant) = fields.required_or("grant", "`client_credentials`")
         && !grant.text()?.eq_ignore_ascii_case("client_credentials")
     {
-        grant.error("an inline policy can only use the `client_credentials` grant").mend("for a user's grant, run `httptask connection login NAME` and write `oauth2: { use: NAME }`");
+        grant.error("an inline policy can only use the `client_credentials` grant").mend(
+            "for a user's grant, run `httptask connection login NAME` and write `oauth2: { \
+             use: NAME }`",
+        );
     }
     let path = fields.optional("endpoints").and_then(|node| {
         let mut fields = node.fields()?;

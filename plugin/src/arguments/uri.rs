@@ -142,7 +142,8 @@ fn place(before: &str, value: &Value, after: &str) -> Result<String, (String, &'
         Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
         Value::Null => Err((
             "is not in the task's input".to_owned(),
-            "pass it (-i NAME=...); a later task gets the output of the one before, unless it has `input: { from: $workflow.input }`",
+            "pass it (-i NAME=...); a later task gets the output of the one before, \
+             unless it has `input: { from: $workflow.input }`",
         )),
         _ => Err((format!("is {}", kind_of(value)), "pass text, a number or a boolean")),
     };

@@ -129,7 +129,8 @@ pub(super) fn request_keys() -> Keys {
         .optional(
             "query",
             schema::map(),
-            "Added to the URL. A list repeats its name, or goes to Zendesk with commas. A map gives `name[key]`.",
+            "Added to the URL. A list repeats its name, or goes to Zendesk with commas. \
+             A map gives `name[key]`.",
         )
         .optional(
             "body",
@@ -151,8 +152,17 @@ pub(super) fn read_result(fields: &mut Fields<'_>) -> (Output, Redirects) {
 }
 
 pub(super) fn with_result_keys(keys: Keys) -> Keys {
-    keys.optional("output", schema::one_of(&OUTPUTS.map(|(word, _)| word)), "The task's output. By default `content`.")
-.optional("redirect", schema::boolean(), "`true` takes a 3xx as the result and `false` as an error. Left out, redirects are followed.")
+    keys.optional(
+        "output",
+        schema::one_of(&OUTPUTS.map(|(word, _)| word)),
+        "The task's output. By default `content`.",
+    )
+    .optional(
+        "redirect",
+        schema::boolean(),
+        "`true` takes a 3xx as the result and `false` as an error. Left out, redirects are \
+         followed.",
+    )
 }
 
 fn method(node: &Node<'_>) -> Option<String> {

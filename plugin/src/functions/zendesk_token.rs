@@ -196,7 +196,8 @@ fn schema() -> Value {
 fn read_grant(node: &Node<'_>) -> Option<GrantType> {
     let instead = match node.text()?.to_lowercase().as_str() {
         "password" => {
-            "use `client_credentials` for a job of your own, or `authorization_code` to act for a user"
+            "use `client_credentials` for a job of your own, or `authorization_code` to \
+             act for a user"
         }
         "implicit" | "token" => "use `authorization_code` with PKCE (`code_verifier`)",
         _ => return node.choice(&GrantType::ALL.map(|grant| (grant.name(), grant))),

@@ -45,7 +45,8 @@ pub(super) fn follow(
         _ => false,
     };
     if drops_the_write {
-        let hint = "Nothing was written. If that is the API's new address, put it in the task; otherwise check the host.";
+        let hint = "Nothing was written. If that is the API's new address, put it in the task; \
+            otherwise check the host.";
         return Err(refuse(what_happened).with_hint(hint));
     }
     let doubt = (status == 302 && is_post).then(|| {

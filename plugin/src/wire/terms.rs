@@ -34,7 +34,8 @@ impl Terms {
         if self.is_repeatable {
             "This request is safe to repeat, so a retry policy may send it again."
         } else {
-            "The request may have taken effect, so it was not sent again. A retry could do its work twice."
+            "The request may have taken effect, so it was not sent again. A retry could \
+             do its work twice."
         }
     }
 }

@@ -101,24 +101,29 @@ impl Settings {
             rustls::Error::InvalidCertificate(cause) if is_of_unknown_origin(cause) => {
                 match self.trusted[..] {
                     [] => {
-                        "If the server's certificate is self-signed, or has an authority of its own, trust that with --cacert FILE."
+                        "If the server's certificate is self-signed, or has an authority \
+                         of its own, trust that with --cacert FILE."
                     }
                     _ => {
-                        "The file of --cacert holds neither the server's certificate nor its authority."
+                        "The file of --cacert holds neither the server's certificate nor \
+                         its authority."
                     }
                 }
             }
             rustls::Error::InvalidCertificate(CertificateError::Other(other))
                 if other.0.downcast_ref() == Some(&webpki::Error::UnsupportedCertVersion) =>
             {
-                "The server's certificate is of X.509 version 1, which cannot be checked. `openssl req -x509` makes one of version 3."
+                "The server's certificate is of X.509 version 1, which cannot be \
+                 checked. `openssl req -x509` makes one of version 3."
             }
             _ if !is_refusal(error) => return None,
             _ if self.identity.is_some() => {
-                "The server refused the handshake, so nothing was sent. Check that it accepts the certificate of --cert."
+                "The server refused the handshake, so nothing was sent. Check that it \
+                 accepts the certificate of --cert."
             }
             _ => {
-                "The server refused the handshake, so nothing was sent. If it wants a client certificate, give one with --cert and --key."
+                "The server refused the handshake, so nothing was sent. If it wants a \
+                 client certificate, give one with --cert and --key."
             }
         })
     }

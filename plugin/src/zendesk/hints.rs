@@ -10,7 +10,8 @@ pub(crate) const TOKEN_REDIRECTED: &str =
 pub(crate) const NO_TOKEN: &str =
     "Check the subdomain, and whether a proxy answered in Zendesk's place.";
 /// For a search with more hits than can be reached.
-pub(super) const SEARCH_CAP: &str = "Zendesk's search gives only the first 1,000 hits. `search/export` gives them all; or set `limit` to 1000 or less, or narrow the query.";
+pub(super) const SEARCH_CAP: &str = "Zendesk's search gives only the first 1,000 hits. `search/export` gives them all; or \
+    set `limit` to 1000 or less, or narrow the query.";
 
 pub(crate) fn for_refusal(request: &Request, response: &Response) -> Vec<String> {
     let error = response.content["error"].as_str().unwrap_or_default();
@@ -24,7 +25,12 @@ pub(crate) fn for_refusal(request: &Request, response: &Response) -> Vec<String>
 
     let had_one_token = !response.follows_a_renewal && response.redirected_to.is_none();
     if response.status == 401 && had_one_token && api::route(&request.url).is_some() {
-        hints.push("These credentials cannot be renewed. A connection renews its token: run `httptask connection login NAME`, and write `authentication: { oauth2: { use: NAME } }`.".to_owned());
+        hints.push(
+            "These credentials cannot be renewed. A connection renews its token: run \
+             `httptask connection login NAME`, and write `authentication: { oauth2: { use: \
+             NAME } }`."
+                .to_owned(),
+        );
     }
     hints
 }
@@ -46,34 +52,45 @@ fn likely_causes(request: &Request, response: &Response, error: &str) -> &'stati
     let has_numeric_id = request.parameters("client_id").iter().any(|id| id.parse::<u64>().is_ok());
     match (response.status, error) {
         (_, "invalid_grant") if GrantType::RefreshToken.is_presented_by(request) => &[
-            "A refresh token works once. If it was already used, here or by another job, only the newer token works.",
-            "It also ends when it expires (by default after 30 days) or its access token is revoked. Then authorize again.",
+            "A refresh token works once. If it was already used, here or by another job, \
+             only the newer token works.",
+            "It also ends when it expires (by default after 30 days) or its access token \
+             is revoked. Then authorize again.",
         ],
         (_, "invalid_grant") => &[
-            "A code is valid for 120 seconds and works once. Get a new one if it is older, or was already used.",
-            "`redirect_uri` must be exactly the redirect URI used to authorize, and `code_verifier` must belong to that challenge.",
+            "A code is valid for 120 seconds and works once. Get a new one if it is \
+             older, or was already used.",
+            "`redirect_uri` must be exactly the redirect URI used to authorize, and \
+             `code_verifier` must belong to that challenge.",
         ],
-        (_, "invalid_client") if has_numeric_id => &[
-            "`client_id` looks like the client's numeric id. Zendesk wants its identifier: Admin Center > Apps and integrations > APIs > OAuth clients.",
-        ],
+        (_, "invalid_client") if has_numeric_id => {
+            &["`client_id` looks like the client's numeric id. Zendesk wants its \
+                identifier: Admin Center > Apps and integrations > APIs > OAuth clients."]
+        }
         (_, "invalid_client") => &[
-            "`client_id` must be the client's identifier, not its numeric id, and the client must belong to this subdomain.",
-            "Check `client_secret` too. Zendesk shows it whole only once, and a public client has none.",
+            "`client_id` must be the client's identifier, not its numeric id, and the \
+             client must belong to this subdomain.",
+            "Check `client_secret` too. Zendesk shows it whole only once, and a public \
+             client has none.",
         ],
         (_, "unauthorized_client") => &["Only a confidential client can use client credentials."],
-        (_, "invalid_scope") => &[
-            "The scope may be no wider than what was authorized, and must be among the client's allowed scopes.",
-        ],
+        (_, "invalid_scope") => {
+            &["The scope may be no wider than what was authorized, and must be among the \
+                client's allowed scopes."]
+        }
         (_, "invalid_token") => {
             &["The token has expired, was revoked, or was replaced by a refresh."]
         }
         (403, "Forbidden") => &[
             "The token lacks the scope for this request. `write` does not include `read`.",
-            "If the scope looks right, the token may have been issued for an invalid scope (a JSON array, or a misspelt name): Zendesk issues such a token, then refuses every request with it.",
+            "If the scope looks right, the token may have been issued for an invalid \
+             scope (a JSON array, or a misspelt name): Zendesk issues such a token, then \
+             refuses every request with it.",
         ],
-        (403, _) if content["error"].is_object() => &[
-            "The scope is enough, but the role of the token's user may not do this. Authorize as a user who may.",
-        ],
+        (403, _) if content["error"].is_object() => {
+            &["The scope is enough, but the role of the token's user may not do this. \
+                Authorize as a user who may."]
+        }
         (403, _) => {
             &["Zendesk does not say why. Check the token's scope, and the role of its user."]
         }
@@ -83,12 +100,14 @@ fn likely_causes(request: &Request, response: &Response, error: &str) -> &'stati
         {
             &[SEARCH_CAP]
         }
-        (400, "InvalidPaginationDepth") => &[
-            "Paging by offset ends at 10,000 records. Add `page[size]` to the query, which pages by cursor.",
-        ],
-        (500.., _) if repeat::adds_a_comment(request) => &[
-            "An update with a `comment` adds it each time it is sent, and Zendesk heeds `Idempotency-Key` only when a ticket is created.",
-        ],
+        (400, "InvalidPaginationDepth") => {
+            &["Paging by offset ends at 10,000 records. Add `page[size]` to the query, \
+                which pages by cursor."]
+        }
+        (500.., _) if repeat::adds_a_comment(request) => {
+            &["An update with a `comment` adds it each time it is sent, and Zendesk heeds \
+                `Idempotency-Key` only when a ticket is created."]
+        }
         _ => &[],
     }
 }

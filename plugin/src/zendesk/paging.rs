@@ -69,7 +69,10 @@ impl Style {
     pub(crate) fn doubt(self, url: &Url, page: &Value) -> Option<&'static str> {
         let has_both_ways =
             self == Self::Backward && page["after_url"].is_string() && has_parameter(url, "cursor");
-        has_both_ways.then_some("this list goes on from its `cursor` to older records; for the newer ones, follow `after_url` with `call: http`, or use an incremental export")
+        has_both_ways.then_some(
+            "this list goes on from its `cursor` to older records; for the newer ones, \
+             follow `after_url` with `call: http`, or use an incremental export",
+        )
     }
 
     /// `is_empty` says that the page has no item.

@@ -110,7 +110,13 @@ fn checked(node: &Node<'_>, word: &str, unknown: Unknown) -> String {
         }
         Verdict::Unknown => {
             node.warning(format!("`{word}` is not a Zendesk scope that httptask knows"))
-                .mend(match unknown { Unknown::WarnOnly => "if it is new, get the token with `zendesk-token`, which has `allow_unknown_scopes`", _ => "if it is new, set `allow_unknown_scopes: true`" })
+                .mend(match unknown {
+                    Unknown::WarnOnly => {
+                        "if it is new, get the token with `zendesk-token`, which has \
+                         `allow_unknown_scopes`"
+                    }
+                    _ => "if it is new, set `allow_unknown_scopes: true`",
+                })
                 .note(format!("If it is wrong, {QUIRK}"));
         }
         Verdict::Wrong(mend) => {

@@ -123,7 +123,10 @@ impl<'a> Pages<'a> {
         if keeps.len() == items.len() {
             self.cursor = style.cursor(&response.content).cloned().or(self.cursor.take());
         } else if self.count() == 1 && paging::is_export(&response.content) {
-            self.sender.wire.warn("`limit` ends within the first page, so the cursor has not moved; set `per_page` to no more than `limit`");
+            self.sender.wire.warn(
+                "`limit` ends within the first page, so the cursor has not moved; set \
+                 `per_page` to no more than `limit`",
+            );
         }
         self.idle_pages = if keeps.contains(&true) { 0 } else { self.idle_pages + 1 };
         if self.idle_pages > MAX_IDLE_PAGES {
@@ -269,7 +272,10 @@ impl<'a> Pages<'a> {
         let links_to_itself = next == order.request.url;
         if links_to_itself && style.may_end_on_itself(&response.content, page.keeps.len()) {
             if paging::is_full(&next, page.keeps.len()) {
-                self.sender.wire.warn("the last page of the export is full, so more records may share its last second; ask for larger pages");
+                self.sender.wire.warn(
+                    "the last page of the export is full, so more records may share its last \
+                     second; ask for larger pages",
+                );
             }
             return Ok(None);
         }
@@ -300,8 +306,14 @@ impl<'a> Pages<'a> {
         order: &Order,
     ) -> Result<(), Problem> {
         if let Some(clue) = clues::of_a_next_page(response, place) {
-            return Err(lost(response, &format!("{clue} suggests that there are more, in a style of paging that httptask does not know"))
-                .with_hint("Follow the pages with `call: http` in a loop."));
+            return Err(lost(
+                response,
+                &format!(
+                    "{clue} suggests that there are more, in a style of paging that httptask \
+                     does not know"
+                ),
+            )
+            .with_hint("Follow the pages with `call: http` in a loop."));
         }
         if let Some(hint) = paging::search_was_cut(self.first, &response.content, self.received) {
             let detail = format!(

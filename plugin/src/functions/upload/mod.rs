@@ -68,9 +68,18 @@ fn schema() -> Value {
     http::request_keys()
         .without("body")
         .relaxed("method", schema::text(), "By default `post`.")
-        .optional("file", schema::text(), "The path of the file to send, inside the folder of --dir.")
+        .optional(
+            "file",
+            schema::text(),
+            "The path of the file to send, inside the folder of --dir.",
+        )
         .optional("base64", schema::text(), "The bytes to send, in base64.")
-        .optional("parts", schema::map(), "A multipart form. Each part is text, or `file` or `base64` with `filename` and `type`.")
+        .optional(
+            "parts",
+            schema::map(),
+            "A multipart form. Each part is text, or `file` or `base64` with `filename` and \
+             `type`.",
+        )
         .titled("Upload", "A request whose body is a file, bytes or a multipart form.")
 }
 
