@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
 
+import jobs
 import workloads
 
 Command = list[str]
@@ -108,6 +109,36 @@ def beside_hurl() -> None:
             )
 
 
+def beside_node() -> None:
+    for count, file, rounds in [
+        (100_000, "tickets.ndjson", 5),
+        (1_000_000, "tickets.ndjson", 1),
+        (100_000, None, 1),
+    ]:
+        command = [*MOCK[0], "--config", workloads.account(count)]
+        with serving(command, MOCK[1]) as (url, _):
+            ours, theirs = jobs.costs(*jobs.export(url, file), rounds=rounds)
+        size = Path(file or "out").stat().st_size / 1e6
+        place = "into an NDJSON file" if file else "as the output of `run`"
+        row(
+            f"{count:,} tickets {place} ({size:,.0f} MB)",
+            f"{ours.processor_seconds:.2f} s, {ours.megabytes:,.0f} MB",
+            f"Node {theirs.processor_seconds:.2f} s, {theirs.megabytes:,.0f} MB",
+            f"{ours.processor_seconds / theirs.processor_seconds:.2f}",
+        )
+
+
+def beside_the_least_time() -> None:
+    count, concurrency = 2000, 20
+    with jobs.slow_server() as url:
+        [taken] = seconds(jobs.many_calls(url, count, concurrency), rounds=3)
+    least = count / concurrency * jobs.DELAY
+    name = (
+        f"{count:,} calls of {ms(jobs.DELAY)} through `each`, {concurrency} at a time"
+    )
+    row(name, ms(taken), f"At least {ms(least)}", f"{taken / least:.2f}")
+
+
 def beside_wiremock(jar: Path) -> None:
     java = ["java", "-jar", str(jar), "--bind-address", "127.0.0.1"]
     quiet = ["--no-request-journal", "--disable-request-logging"]
@@ -156,10 +187,11 @@ def growth() -> None:
 def answer_time(url: str, path: str) -> float:
     """The median time of one request, on a connection that stays open."""
     server = http.client.HTTPConnection(url.removeprefix("http://"))
+    headers = {"authorization": f"Bearer {workloads.TOKEN}"}
     times = []
     for _ in range(31):
         started = time.perf_counter()
-        server.request("GET", f"/api/v2/{path}", headers={"authorization": "Bearer t"})
+        server.request("GET", f"/api/v2/{path}", headers=headers)
         response = server.getresponse()
         body = response.read()
         times.append(time.perf_counter() - started)
@@ -182,6 +214,8 @@ def large_account() -> None:
 def main(jar: Path, document: Path | None = None) -> None:
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         heading("Work", "httptask", "Peer", "Ratio")
+        beside_node()
+        beside_the_least_time()
         beside_hurl()
         beside_wiremock(jar)
         alone(document)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 DOCUMENT = "document: { dsl: 1.0.3, namespace: bench, name: bench, version: 1.0.0 }\n"
 EXAMPLES = Path(__file__).resolve().parent.parent / "workflows"
+TOKEN = "0123456789abcdef" * 4
 GRANT = {
     "grant_type": "client_credentials",
     "client_id": "demo",
@@ -168,7 +169,7 @@ LISTS = ["tickets", "results"]
 def account(count: int) -> str:
     config = {
         "generate": {"tickets": count},
-        "tokens": [{"access_token": "t"}],
-        "export_rate_limit": 1000,
+        "tokens": [{"access_token": TOKEN}],
+        "export_rate_limit": 100_000,
     }
     return write(f"account{count}.json", json.dumps(config))
