@@ -1,3 +1,4 @@
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use httptask_runtime::console::Console;
@@ -11,7 +12,7 @@ use httptask_runtime::workflow::Checks;
 
 use crate::catalogue::Catalogue;
 use crate::mock::{self, Supplier};
-use crate::run::{Destination, Examples, Progress};
+use crate::run::{Destination, Examples, Progress, Showing};
 
 /// What `run` and `test-request` both take.
 #[derive(clap::Args)]
@@ -75,8 +76,8 @@ impl Run {
 
     async fn print_output(&self, console: &Console) -> Result<(), Error> {
         let (Job { file, input, secrets }, destination) = self.setting.open(&[], console).await?;
-        // The process ends next, and taking a large definition apart first would only cost time.
-        let file = std::mem::ManuallyDrop::new(file);
+        // The process ends next, and taking this and the output apart first would only cost time.
+        let file = ManuallyDrop::new(file);
         let (mut host, secrets) = destination.host(&file, secrets)?;
         if let Some(note) = host.supplier.and_then(Supplier::take_note) {
             console.note(&note);
@@ -90,22 +91,17 @@ impl Run {
         }
         host.show_progress(Progress::new(console, self.verbose));
         let work = async {
-            let result = match &mut state {
-                Some(state) => {
-                    file.workflow
-                        .run_with_context(&host, &input, &secrets, &mut state.context)
-                        .await
-                }
-                None => file.workflow.run(&host, &input, &secrets).await,
-            };
-            result.map_err(|problem| host.failed(problem))
+            let context = state.as_mut().map(|state| &mut state.context);
+            host.run(&Showing, &input, &secrets, context)
+                .await
+                .map_err(|problem| host.failed(problem))
         };
         let output =
             destination.drive(interrupt::guarded(destination.client(), console, work)).await?;
         // The spinner must be gone before the output comes.
         drop(host);
 
-        let was_delivered = self.format.print(&output, console);
+        let was_delivered = self.format.print(ManuallyDrop::new(output).tree(), console);
         state.map_or(Ok(()), |state| state.save(was_delivered, console))
     }
 }

@@ -6,15 +6,17 @@ use std::sync::mpsc;
 use std::time::{Duration, SystemTime};
 
 use futures_util::StreamExt;
+use futures_util::future::LocalBoxFuture;
 use futures_util::stream::FuturesUnordered;
 use httptask_data::Finding;
-use httptask_interpreter::{Call, Event, Host};
+use httptask_data::json::Json;
+use httptask_interpreter::{Call, Event, Host, Output};
 use httptask_plugin::{Client, Clock, Prepared, Problem};
 use httptask_runtime::console::{Console, DOUBTFUL};
 use httptask_runtime::error::Error;
 use httptask_runtime::job::task_for;
 use httptask_runtime::workflow::WorkflowFile;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::examples::Examples;
 use super::progress::Progress;
@@ -50,6 +52,51 @@ impl<'a> LocalHost<'a> {
     pub(crate) fn show_progress(&mut self, progress: Progress) {
         self.client = progress.watching(self.client.clone());
         self.progress = Some(progress);
+    }
+
+    /// Runs its workflow, which starts from `context` and leaves it changed, if that is given.
+    pub(crate) async fn run(
+        &self,
+        driver: &dyn Driver,
+        input: &Value,
+        secrets: &Map<String, Value>,
+        context: Option<&mut Value>,
+    ) -> Result<Output, Problem> {
+        let host = Driven { host: self, driver };
+        self.file.workflow.run_with_context(&host, input, secrets, context).await
+    }
+
+    async fn perform_and_show(&self, call: Call) -> Result<Json, Problem> {
+        let reference = call.reference.clone();
+        let (prepared, mut warnings) = self.prepare(call).await?;
+        if let Some(progress) = &self.progress {
+            progress.aside(|console| {
+                if self.may_lose_a_token(console) && prepared.is_unsaved_refresh() {
+                    warnings.extend(self.unsaved_refresh(&reference));
+                }
+                if let Some(note) = self.supplier.and_then(Supplier::take_note) {
+                    console.note(&note);
+                }
+            });
+            self.report(warnings);
+            progress.sending(prepared.request());
+        }
+
+        let (result, warnings) = self
+            .heeding(&reference, &prepared, async |client| client.perform_unparsed(&prepared).await)
+            .await;
+        self.report(warnings);
+        if let Some(progress) = &self.progress {
+            for remark in self.take_remarks() {
+                progress.aside(|console| console.err(&hint(&remark, console)));
+            }
+        }
+        result
+    }
+
+    /// Whether a new token that is not saved would be real, and never shown.
+    pub(super) fn may_lose_a_token(&self, console: &Console) -> bool {
+        self.supplier.is_none() && !console.reveal
     }
 
     /// Prepares a call. Also returns the warnings about it that have not been given yet.
@@ -140,45 +187,54 @@ pub(crate) fn hint(text: &str, console: &Console) -> String {
     format!("{DOUBTFUL}hint{DOUBTFUL:#}: {}", console.clean(text))
 }
 
-impl Host for LocalHost<'_> {
-    async fn call(&self, call: Call) -> Result<Value, Problem> {
-        let reference = call.reference.clone();
-        let (prepared, mut warnings) = self.prepare(call).await?;
-        if let Some(progress) = &self.progress {
-            progress.aside(|console| {
-                if self.supplier.is_none() && !console.reveal && prepared.is_unsaved_refresh() {
-                    warnings.extend(self.unsaved_refresh(&reference));
-                }
-                if let Some(note) = self.supplier.and_then(Supplier::take_note) {
-                    console.note(&note);
-                }
-            });
-            self.report(warnings);
-            progress.sending(prepared.request());
-        }
+/// What a command does with the calls and the events of a run.
+pub(crate) trait Driver {
+    fn call<'a>(
+        &'a self,
+        host: &'a LocalHost<'_>,
+        call: Call,
+    ) -> LocalBoxFuture<'a, Result<Json, Problem>>;
 
-        let (result, warnings) = self
-            .heeding(&reference, &prepared, async |client| client.perform(&prepared).await)
-            .await;
-        self.report(warnings);
-        if let Some(progress) = &self.progress {
-            for remark in self.take_remarks() {
-                progress.aside(|console| console.err(&hint(&remark, console)));
-            }
-        }
-        result
+    fn observe(&self, _event: Event<'_>) {}
+}
+
+/// Performs each call, and shows what there is to say of it.
+pub(crate) struct Showing;
+
+impl Driver for Showing {
+    fn call<'a>(
+        &'a self,
+        host: &'a LocalHost<'_>,
+        call: Call,
+    ) -> LocalBoxFuture<'a, Result<Json, Problem>> {
+        Box::pin(host.perform_and_show(call))
+    }
+}
+
+struct Driven<'a> {
+    host: &'a LocalHost<'a>,
+    driver: &'a dyn Driver,
+}
+
+impl Host for Driven<'_> {
+    async fn call(&self, call: Call) -> Result<Value, Problem> {
+        self.call_unparsed(call).await?.into_value()
+    }
+
+    async fn call_unparsed(&self, call: Call) -> Result<Json, Problem> {
+        self.driver.call(self.host, call).await
     }
 
     async fn sleep(&self, duration: Duration) {
-        self.clock.sleep(duration).await;
+        self.host.clock.sleep(duration).await;
     }
 
     fn now(&self) -> SystemTime {
-        self.clock.now()
+        self.host.clock.now()
     }
 
     fn make_id(&self) -> String {
-        self.run_id.clone()
+        self.host.run_id.clone()
     }
 
     /// Polls only the branches that were woken, so a wide fork costs no more than its width.
@@ -206,8 +262,9 @@ impl Host for LocalHost<'_> {
     }
 
     fn observe(&self, event: Event<'_>) {
-        if let Some(progress) = &self.progress {
+        if let Some(progress) = &self.host.progress {
             progress.observe(event);
         }
+        self.driver.observe(event);
     }
 }

@@ -1,10 +1,12 @@
 //! Test request: one task, sent by itself. The command and the page both come here.
 
 use std::cell::RefCell;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
+use futures_util::future::LocalBoxFuture;
 use httptask_data::Finding;
-use httptask_interpreter::{Call, Event, Host};
+use httptask_data::json::Json;
+use httptask_interpreter::Call;
 use httptask_plugin::{Exchange, Prepared, Problem, ProblemKind, Request};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
@@ -13,7 +15,7 @@ use httptask_runtime::workflow::WorkflowFile;
 use serde_json::{Value, json};
 
 use super::destination::Destination;
-use super::host::LocalHost;
+use super::host::{Driver, LocalHost};
 use super::progress::Progress;
 use crate::mock::Supplier;
 use crate::review::Review;
@@ -42,8 +44,7 @@ pub(crate) struct Outcome {
     pub(crate) error: Option<Error>,
 }
 
-struct OneCall<'a> {
-    host: LocalHost<'a>,
+struct OneCall {
     sends: bool,
     may_lose_a_token: bool,
     outcome: RefCell<Outcome>,
@@ -72,7 +73,7 @@ impl Destination {
         if let Some(progress) = plan.progress {
             host.show_progress(progress);
         }
-        let may_lose_a_token = host.supplier.is_none() && !console.reveal;
+        let may_lose_a_token = host.may_lose_a_token(console);
         // The mock makes its own remarks.
         let warnings = if host.supplier.is_some() && plan.sends {
             Vec::new()
@@ -80,55 +81,44 @@ impl Destination {
             Review::of(&file).warnings()
         };
         let outcome = Outcome { warnings, ..Outcome::default() };
-        let host = OneCall { host, sends: plan.sends, may_lose_a_token, outcome: outcome.into() };
+        let driver = OneCall { sends: plan.sends, may_lose_a_token, outcome: outcome.into() };
 
         let started = Instant::now();
-        let result = self.drive(file.workflow.run(&host, plan.input, &secrets)).await;
+        let result = self.drive(host.run(&driver, plan.input, &secrets, None)).await;
         Ok(Outcome {
             elapsed: started.elapsed(),
-            note: host.host.supplier.and_then(Supplier::take_note),
-            remarks: host.host.take_remarks(),
-            error: result.err().map(|problem| host.host.failed(problem)),
-            ..host.outcome.take()
+            note: host.supplier.and_then(Supplier::take_note),
+            remarks: host.take_remarks(),
+            error: result.err().map(|problem| host.failed(problem)),
+            ..driver.outcome.take()
         })
     }
 }
 
-impl Host for OneCall<'_> {
-    async fn call(&self, call: Call) -> Result<Value, Problem> {
-        let reference = call.reference.clone();
-        let (prepared, warnings) = self.host.prepare(call).await?;
-        self.outcome.borrow_mut().warnings.extend(warnings);
-        if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
-            return Err(refusal_of_an_unsaved_refresh());
-        }
-        self.outcome.borrow_mut().prepared = Some(prepared.clone());
-        if self.sends {
-            let (sent, warnings) = self
-                .host
-                .heeding(&reference, &prepared, async |client| client.send(&prepared).await)
-                .await;
-            let mut outcome = self.outcome.borrow_mut();
-            outcome.warnings.extend(warnings);
-            prepared.judge(&outcome.exchange.insert(sent?).response)?;
-        }
-        Ok(Value::Null)
-    }
-
-    async fn sleep(&self, duration: Duration) {
-        self.host.sleep(duration).await;
-    }
-
-    fn now(&self) -> SystemTime {
-        self.host.now()
-    }
-
-    fn make_id(&self) -> String {
-        self.host.make_id()
-    }
-
-    fn observe(&self, event: Event<'_>) {
-        self.host.observe(event);
+impl Driver for OneCall {
+    fn call<'a>(
+        &'a self,
+        host: &'a LocalHost<'_>,
+        call: Call,
+    ) -> LocalBoxFuture<'a, Result<Json, Problem>> {
+        Box::pin(async move {
+            let reference = call.reference.clone();
+            let (prepared, warnings) = host.prepare(call).await?;
+            self.outcome.borrow_mut().warnings.extend(warnings);
+            if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
+                return Err(refusal_of_an_unsaved_refresh());
+            }
+            self.outcome.borrow_mut().prepared = Some(prepared.clone());
+            if self.sends {
+                let (sent, warnings) = host
+                    .heeding(&reference, &prepared, async |client| client.send(&prepared).await)
+                    .await;
+                let mut outcome = self.outcome.borrow_mut();
+                outcome.warnings.extend(warnings);
+                prepared.judge(&outcome.exchange.insert(sent?).response)?;
+            }
+            Ok(Json::Tree(Value::Null))
+        })
     }
 }
 

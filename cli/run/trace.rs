@@ -2,10 +2,12 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::mpsc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
+use futures_util::future::LocalBoxFuture;
 use httptask_data::Finding;
-use httptask_interpreter::{Call, Event, Host};
+use httptask_data::json::Json;
+use httptask_interpreter::{Call, Event};
 use httptask_plugin::{Client, Problem, Request, Response};
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
@@ -14,7 +16,7 @@ use httptask_runtime::workflow::WorkflowFile;
 use serde_json::Value;
 
 use super::destination::Destination;
-use super::host::LocalHost;
+use super::host::{Driver, LocalHost};
 use super::test_request::refusal_of_an_unsaved_refresh;
 use crate::mock::Supplier;
 
@@ -56,8 +58,7 @@ pub(crate) struct Trip {
     pub(crate) status: Option<(u16, String)>,
 }
 
-struct TracingHost<'a> {
-    host: LocalHost<'a>,
+struct Tracer {
     may_lose_a_token: bool,
     steps: RefCell<Vec<Step>>,
     steps_left_out: Cell<usize>,
@@ -75,25 +76,24 @@ impl Destination {
     ) -> Result<Trace, Error> {
         let (host, secrets) = self.host(file, secrets)?;
         self.require_connections(file, &secrets).await?;
-        let tracing = TracingHost {
-            may_lose_a_token: host.supplier.is_none() && !console.reveal,
-            host,
+        let tracer = Tracer {
+            may_lose_a_token: host.may_lose_a_token(console),
             steps: RefCell::default(),
             steps_left_out: Cell::new(0),
             warnings: RefCell::default(),
         };
-        let result = self.drive(file.workflow.run(&tracing, input, &secrets)).await;
+        let result = self.drive(host.run(&tracer, input, &secrets, None)).await;
         Ok(Trace {
-            steps: tracing.steps.take(),
-            steps_left_out: tracing.steps_left_out.get(),
-            warnings: tracing.warnings.take(),
-            note: tracing.host.supplier.and_then(Supplier::take_note),
-            result: result.map_err(|problem| tracing.host.failed(problem)),
+            steps: tracer.steps.take(),
+            steps_left_out: tracer.steps_left_out.get(),
+            warnings: tracer.warnings.take(),
+            note: host.supplier.and_then(Supplier::take_note),
+            result: result.map(Value::from).map_err(|problem| host.failed(problem)),
         })
     }
 }
 
-impl TracingHost<'_> {
+impl Tracer {
     fn begin(&self, step: Step) {
         let mut steps = self.steps.borrow_mut();
         if steps.len() < MAX_STEPS {
@@ -112,9 +112,14 @@ impl TracingHost<'_> {
         Some(place)
     }
 
-    async fn perform(&self, call: Call, trips: &mut Vec<Trip>) -> Result<Value, Problem> {
+    async fn perform(
+        &self,
+        host: &LocalHost<'_>,
+        call: Call,
+        trips: &mut Vec<Trip>,
+    ) -> Result<Value, Problem> {
         let reference = call.reference.clone();
-        let (prepared, warnings) = self.host.prepare(call).await?;
+        let (prepared, warnings) = host.prepare(call).await?;
         self.warnings.borrow_mut().extend(warnings);
         if self.may_lose_a_token && prepared.is_unsaved_refresh() {
             return Err(refusal_of_an_unsaved_refresh());
@@ -126,7 +131,7 @@ impl TracingHost<'_> {
         };
         let work =
             async |client: &Client| client.clone().on_response(witness).perform(&prepared).await;
-        let (result, warnings) = self.host.heeding(&reference, &prepared, work).await;
+        let (result, warnings) = host.heeding(&reference, &prepared, work).await;
         self.warnings.borrow_mut().extend(warnings);
         trips.extend(told.try_iter());
         if trips.is_empty() {
@@ -146,40 +151,23 @@ impl Trip {
     }
 }
 
-impl Host for TracingHost<'_> {
-    async fn call(&self, call: Call) -> Result<Value, Problem> {
-        let (place, started, mut trips) = (self.claim(&call.reference), Instant::now(), Vec::new());
-        let result = self.perform(call, &mut trips).await;
-        if let Some(place) = place {
-            let (elapsed, hints) = (started.elapsed(), self.host.take_remarks());
-            self.steps.borrow_mut()[place].call =
-                Some(Called { trips, elapsed, hints, result: Some(result.clone()) });
-        }
-        result
-    }
-
-    async fn sleep(&self, duration: Duration) {
-        self.host.sleep(duration).await;
-    }
-
-    fn now(&self) -> SystemTime {
-        self.host.now()
-    }
-
-    fn make_id(&self) -> String {
-        self.host.make_id()
-    }
-
-    async fn join<F: Future>(
-        &self,
-        branches: Vec<F>,
-        decisive: impl Fn(&F::Output) -> bool,
-    ) -> Vec<Option<F::Output>> {
-        self.host.join(branches, decisive).await
-    }
-
-    async fn breathe(&self) {
-        self.host.breathe().await;
+impl Driver for Tracer {
+    fn call<'a>(
+        &'a self,
+        host: &'a LocalHost<'_>,
+        call: Call,
+    ) -> LocalBoxFuture<'a, Result<Json, Problem>> {
+        Box::pin(async move {
+            let (place, started, mut trips) =
+                (self.claim(&call.reference), Instant::now(), Vec::new());
+            let result = self.perform(host, call, &mut trips).await;
+            if let Some(place) = place {
+                let (elapsed, hints) = (started.elapsed(), host.take_remarks());
+                self.steps.borrow_mut()[place].call =
+                    Some(Called { trips, elapsed, hints, result: Some(result.clone()) });
+            }
+            result.map(Json::Tree)
+        })
     }
 
     fn observe(&self, event: Event<'_>) {

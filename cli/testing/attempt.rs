@@ -15,10 +15,10 @@ use zendesk_mock::Write;
 use super::api::{self, Api};
 use super::file::TestFile;
 use super::folder::CaseFolder;
-use super::host::{Notes, WatchedHost};
 use super::judge::{Judge, Outcome, failure};
 use super::runner::Runner;
 use super::step::{Action, Connect, Run, Step};
+use super::watcher::{Notes, Watcher};
 use crate::run::LocalHost;
 
 pub(super) struct Attempt<'a> {
@@ -133,21 +133,20 @@ impl<'a> Attempt<'a> {
     async fn run(&mut self, run: &Run, pointer: &str) -> Outcome<Result<Value, Problem>> {
         let Runner { sandbox, traffic, tries_faults, .. } = self.runner;
         let (input, secrets) = self.start_of(run, pointer)?;
-        let mut inner = LocalHost::new(&self.client, sandbox.clock(), &run.workflow);
-        inner.run_id = format!("{:032x}", self.runs.len() + 1);
-        let host = WatchedHost { inner, traffic, notes: Default::default() };
+        let mut host = LocalHost::new(&self.client, sandbox.clock(), &run.workflow);
+        host.run_id = format!("{:032x}", self.runs.len() + 1);
+        let watcher = Watcher { traffic, notes: Default::default() };
 
         let (before, first) =
             (tries_faults.then(|| sandbox.mock.snapshot()), traffic.read(<[_]>::len));
-        let (started, mut fresh) = (sandbox.mock.now(), json!({}));
-        let context = if run.state { &mut self.state } else { &mut fresh };
-        let work = run.workflow.workflow.run_with_context(&host, &input, &secrets, context);
-        let result = sandbox.drive(work).await;
+        let started = sandbox.mock.now();
+        let work = host.run(&watcher, &input, &secrets, run.state.then_some(&mut self.state));
+        let result = sandbox.drive(work).await.map(Value::from);
         self.runs.push(Ran {
             step: self.steps_taken,
             workflow: run.workflow.clone(),
             result: result.clone(),
-            notes: host.notes.take(),
+            notes: watcher.notes.take(),
             took: sandbox.mock.now().duration_since(started).unwrap_or_default(),
             arrivals: first..traffic.read(<[_]>::len),
             writes: before

@@ -9,7 +9,6 @@ mod expectation;
 mod faults;
 mod file;
 mod folder;
-mod host;
 mod judge;
 mod junit;
 mod loader;
@@ -21,6 +20,7 @@ mod step;
 mod stub;
 mod subset;
 mod traffic;
+mod watcher;
 
 pub(crate) use self::file::{TestFile, schema};
 pub(crate) use self::loader::Loader;

@@ -8,6 +8,7 @@
 pub mod dotenv;
 pub mod draft;
 mod finding;
+pub mod json;
 mod node;
 pub mod openapi;
 pub mod pointer;

@@ -20,3 +20,8 @@ pub fn ancestors(pointer: &str) -> impl Iterator<Item = &str> {
         pointer.rsplit_once('/').map(|(parent, _)| parent)
     })
 }
+
+/// The keys that `pointer` is made of, outermost first.
+pub fn keys(pointer: &str) -> impl Iterator<Item = String> {
+    pointer.split('/').skip(1).map(|key| key.replace("~1", "/").replace("~0", "~"))
+}

@@ -1,5 +1,6 @@
 //! The readers never panic, and read back what was written.
 
+use httptask_data::json::text::compact;
 use httptask_data::yaml::{self, Spans};
 use httptask_data::{Finding, dotenv, pointer, text};
 use proptest::prelude::*;
@@ -43,6 +44,16 @@ proptest! {
             for (pointer, key) in found {
                 prop_assert_eq!(spans.key(&pointer).map(|span| &text[span]), Some(key));
             }
+        }
+    }
+
+    #[test]
+    fn json_loses_only_the_white_space_outside_its_strings(value in values(), text in "[ \",:\\\\a{\n]{0,8}") {
+        let value = serde_json::json!([value, { &text: text }]);
+        let tight = value.to_string();
+        let spaced = format!("{value:#}");
+        for json in [&tight, &spaced, &spaced.replace('\n', "")] {
+            prop_assert_eq!(compact(json), &*tight);
         }
     }
 

@@ -3,6 +3,7 @@ use std::pin::pin;
 use std::task::Poll;
 use std::time::{Duration, SystemTime};
 
+use httptask_data::json::Json;
 use httptask_data::{Problem, ProblemKind};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -16,6 +17,12 @@ use crate::{Share, ShareReport};
 pub trait Host {
     /// Performs a call to one of the host's [`Functions`](crate::Functions).
     async fn call(&self, call: Call) -> Result<Value, Problem>;
+
+    /// The same, for a host that can leave a long list as text.
+    #[doc(hidden)]
+    async fn call_unparsed(&self, call: Call) -> Result<Json, Problem> {
+        self.call(call).await.map(Json::Tree)
+    }
 
     /// Waits.
     async fn sleep(&self, duration: Duration);

@@ -35,6 +35,7 @@ pub use httptask_data::{Finding, Place, Problem, ProblemKind, ProblemMembers, Se
 
 pub use crate::definition::{Functions, Outline, Workflow};
 pub use crate::host::{Call, Event, Host};
+pub use crate::jq::Output;
 pub use crate::run::{Share, ShareReport};
 #[doc(hidden)]
 pub use crate::standalone::Formula;

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use httptask_data::Problem;
+use httptask_data::json::Json;
 use serde_json::Value;
 
 use crate::clock::Clock;
@@ -229,6 +230,12 @@ impl Client {
     ///
     /// No response, or one that is not a success.
     pub async fn perform(&self, prepared: &Prepared) -> Result<Value, Problem> {
+        self.perform_unparsed(prepared).await?.into_value()
+    }
+
+    /// The same, but a list of any length stays text.
+    #[doc(hidden)]
+    pub async fn perform_unparsed(&self, prepared: &Prepared) -> Result<Json, Problem> {
         prepared.purpose.perform(&prepared.order, &self.sender).await
     }
 

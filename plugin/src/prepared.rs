@@ -5,8 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use async_trait::async_trait;
+use httptask_data::json::Json;
 use httptask_data::{Finding, Problem};
-use serde_json::Value;
 
 use crate::connection::Record;
 use crate::sender::{Bearer, Order, Sender};
@@ -35,7 +35,7 @@ pub(crate) trait Purpose: Send + Sync + RefUnwindSafe {
     }
 
     /// Sends all that there is to send, and gives the task's output.
-    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem>;
+    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem>;
 
     /// Where the body of its response is saved.
     fn output_file(&self) -> Option<&Path> {

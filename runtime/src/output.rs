@@ -2,9 +2,10 @@
 
 use std::io::{self, Cursor, IsTerminal, Write};
 
+use httptask_data::json::{Tree, View};
 use httptask_data::openapi::{items, plain};
 use httptask_data::table::{Spool, Writer};
-use serde_json::Value;
+use serde::Serialize;
 
 use crate::console::{Console, printable};
 
@@ -25,42 +26,69 @@ pub enum Format {
 
 impl Format {
     /// Prints `output`, masked, and says whether its reader took all of it.
-    pub fn print(self, output: &Value, console: &Console) -> bool {
-        let shown = console.clean_value(output);
-        let is_whole = console.out_with(|stdout| match self {
-            // Unlike JSON, these hold control characters as they are.
-            Self::Csv | Self::Text if io::stdout().is_terminal() => {
-                let mut bytes = Vec::new();
-                self.write(&shown, &mut bytes)?;
-                stdout.write_all(printable(&String::from_utf8_lossy(&bytes)).as_bytes())
-            }
-            _ => self.write(&shown, stdout),
-        });
-        if shown != *output {
+    pub fn print<'a>(self, output: impl Tree<'a>, console: &Console) -> bool {
+        if console.reveal {
+            return self.print_as(output, |part| part, console);
+        }
+        let masked = console.masker.tree(output);
+        let is_whole = self.print_as(output, |part| masked.part(part), console);
+        if masked.has_masked() {
             console.note("secrets in the output are masked; --reveal prints them");
         }
         is_whole
     }
 
-    fn write(self, output: &Value, to: &mut dyn Write) -> io::Result<()> {
-        let rows = output.as_array().map_or(std::slice::from_ref(output), Vec::as_slice);
+    fn print_as<'a, T: Tree<'a>, S: Serialize>(
+        self,
+        output: T,
+        shown: impl Fn(T) -> S,
+        console: &Console,
+    ) -> bool {
+        console.out_with(|stdout| match self {
+            // Unlike JSON, these hold control characters as they are.
+            Self::Csv | Self::Text if io::stdout().is_terminal() => {
+                let mut bytes = Vec::new();
+                self.write(output, shown, &mut bytes)?;
+                stdout.write_all(printable(&String::from_utf8_lossy(&bytes)).as_bytes())
+            }
+            _ => self.write(output, shown, stdout),
+        })
+    }
+
+    /// Holds no more than a row besides `output`, and for CSV the table's text.
+    fn write<'a, T: Tree<'a>, S: Serialize>(
+        self,
+        output: T,
+        shown: impl Fn(T) -> S,
+        to: &mut impl Write,
+    ) -> io::Result<()> {
+        let rows: Vec<_> = match output.view() {
+            View::List(items) => items.collect(),
+            View::Null if matches!(self, Self::Csv | Self::Text) => Vec::new(),
+            _ => vec![output],
+        };
+        let value = |row: T| serde_json::to_value(shown(row));
         match self {
             Self::Json => {
-                serde_json::to_writer_pretty(&mut *to, output)?;
+                serde_json::to_writer_pretty(&mut *to, &shown(output))?;
                 writeln!(to)
             }
-            Self::Ndjson => rows.iter().try_for_each(|row| writeln!(to, "{row}")),
-            Self::Csv | Self::Text if output.is_null() => Ok(()),
-            Self::Text => rows.iter().try_for_each(|row| writeln!(to, "{}", plain(row))),
+            Self::Ndjson => rows.into_iter().try_for_each(|row| {
+                serde_json::to_writer(&mut *to, &shown(row))?;
+                writeln!(to)
+            }),
+            Self::Text => {
+                rows.into_iter().try_for_each(|row| writeln!(to, "{}", plain(&value(row)?)))
+            }
             // A list of lists is a table already, with its header if it wants one.
-            Self::Csv if rows.iter().all(Value::is_array) => {
+            Self::Csv if rows.iter().all(|row| matches!(row.view(), View::List(_))) => {
                 let mut table = Writer::new(to);
-                rows.iter().try_for_each(|row| table.row(items(row)))?;
+                rows.into_iter().try_for_each(|row| table.row(items(&value(row)?)))?;
                 table.finish().map(drop)
             }
             Self::Csv => {
                 let mut spool = Spool::new(Cursor::new(Vec::new()));
-                rows.iter().try_for_each(|row| spool.push(row))?;
+                rows.into_iter().try_for_each(|row| spool.push(&value(row)?))?;
                 spool.finish(to)
             }
         }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use wiremock::ResponseTemplate;
 
 use crate::gate::Gate;
-use crate::project::{Project, Ran};
+use crate::project::{Project, Ran, workflow};
 use crate::servers::{Stub, ok};
 
 fn with_task(project: &Project, route: &str, mut with: Value) {
@@ -172,4 +172,77 @@ fn a_file_has_no_limit_on_its_pages() {
         project.run(&format!("run t.json {}", stub.map("*.zendesk.com"))).exits(0).json()["count"],
         10_001
     );
+}
+
+fn serving(pages: &'static [&'static str]) -> Stub {
+    Stub::new(|_, before| {
+        ResponseTemplate::new(200).set_body_raw(pages[before], "application/json")
+    })
+}
+
+#[test]
+fn items_go_into_a_file_as_they_came_each_on_one_line() {
+    let stub = serving(&[
+        "{ \"data\": [{ \"rows\": [\r\n\t{ \"a b\": \"x, \\\" y\",\n \"n\": 123456789012345678901234567890 }\n] }], \"next_page\": \"?page=2\" }",
+        r#"{"data":[{"rows":[{"n":1.10,"cut":"\ud83d","lt":"\u003c"},[ ],null]}]}"#,
+    ]);
+    let project = Project::new();
+    with_task(&project, "tickets", json!({ "items": "data.0.rows", "to": "a.ndjson" }));
+    project.run(&format!("run t.json {}", stub.map("*.zendesk.com"))).exits(0).says("\"count\": 4");
+    let lines = [
+        r#"{"a b":"x, \" y","n":123456789012345678901234567890}"#,
+        r#"{"n":1.10,"cut":"\ufffd","lt":"\u003c"}"#,
+        "[]",
+        "null\n",
+    ];
+    assert_eq!(project.read("a.ndjson"), lines.join("\n"));
+}
+
+#[test]
+fn a_later_page_that_is_not_json_or_cannot_be_a_tree_is_an_error() {
+    const FIRST: &str = r#"{"tickets":[1],"next_page":"?page=2"}"#;
+    for (pages, message) in [
+        (&[FIRST, r#"{"tickets":[{"a":01}]}"#], "labelled JSON, but is not"),
+        (&[FIRST, r#"{"tickets":[2]} x"#], "labelled JSON, but is not"),
+        (&[FIRST, r#"{"tickets":[2],"tickets":null}"#], "lacks the list"),
+        (&[FIRST, r#"{"tickets":[1e999]}"#], "number out of range"),
+    ] {
+        let (project, stub) = (Project::new(), serving(pages));
+        with_task(&project, "tickets", json!({}));
+        project.run(&format!("run t.json {}", stub.map("*.zendesk.com"))).exits(1).says(message);
+    }
+}
+
+#[test]
+fn a_repeat_is_known_whatever_the_order_of_its_members() {
+    let stub = serving(&[
+        r#"{"tickets":[{"id":1,"tags":["a","b","c","d"]},{"id":2,"v":{"a":1,"b":2}}],"end_time":5,"end_of_stream":false}"#,
+        r#"{"tickets":[{"v":{"b":2,"a":1},"id":2},{"id":1,"tags":["a","c","b","d"]}],"end_time":6,"end_of_stream":true}"#,
+    ]);
+    let project = Project::new();
+    with_task(&project, "incremental/tickets?start_time=0", json!({}));
+    let output = project.run(&format!("run t.json {}", stub.map("*.zendesk.com"))).exits(0).json();
+    let ids: Vec<_> = output.as_array().unwrap().iter().map(|ticket| &ticket["id"]).collect();
+    assert_eq!(ids, [1, 2, 1]);
+}
+
+#[test]
+fn a_token_in_an_item_that_is_only_passed_on_is_masked_from_then_on() {
+    const FIRST: &str = r#"{"rows":[],"next_page":"?page=2"}"#;
+    const ECHO: &str = r#"{"said":"it is Tok3n-0123456789"}"#;
+    for pages in [
+        &[FIRST, r#"{"rows":[{"a":[{"API-Key" : "Tok3n-0123456789"}]}]}"#, ECHO],
+        &[FIRST, r#"{"rows":[{"tok\u0065n":["Tok3n-0123456789"]}]}"#, ECHO],
+        &[FIRST, r#"{"rows":[{"code":"Tok3n-0123456789","grant_type":"x"}]}"#, ECHO],
+    ] {
+        let (project, stub) = (Project::new(), serving(pages));
+        let with = "method: get, endpoint: 'https://example.com/a'";
+        let tasks = format!(
+            "do: [a: {{ call: paginate, with: {{ {with}, to: a.json }} }}, b: {{ call: http, with: {{ {with} }} }}]"
+        );
+        project.file("w.yaml", workflow(&tasks));
+        let ran = project.run(&format!("run w.yaml {}", stub.map("example.com")));
+        assert_eq!(ran.exits(0).json(), json!({ "said": "it is ***" }));
+        assert!(project.read("a.json").contains("Tok3n-0123456789"));
+    }
 }

@@ -47,10 +47,8 @@ impl Run {
         let work = async {
             let workflow = Workflow::read(&job.definition, &Unchecked)?;
             let secrets = host.gather_secrets(&workflow).await?;
-            match &mut state {
-                Some([state]) => workflow.run_with_context(&host, &job.input, secrets, state).await,
-                None => workflow.run(&host, &job.input, secrets).await,
-            }
+            let state = state.as_mut().map(|[state]| state);
+            workflow.run_with_context(&host, &job.input, secrets, state).await.map(Value::from)
         };
         let mut outcome = host.outcome(unless_cancelled(context, host.unless_overrun(work)).await?);
         outcome.state = state.filter(|_| outcome.result.is_ok());

@@ -1,5 +1,6 @@
 //! Values as JSON text: for `tojson`, `fromjson`, interpolation and messages.
 
+use httptask_data::json::text::without_lone_surrogates;
 use jaq_json::Val;
 use serde::de::IgnoredAny;
 
@@ -92,28 +93,6 @@ fn is_too_deep(json: &str) -> bool {
         }
         depth > MAX_DEPTH
     })
-}
-
-/// Text that was cut in the middle of an emoji has half a pair, which reads as U+FFFD.
-fn without_lone_surrogates(json: &str) -> String {
-    const ESCAPE: usize = r"\ud83d".len();
-    let unit = |text: &str, at: usize| {
-        u16::from_str_radix(text.get(at..at + ESCAPE)?.strip_prefix(r"\u")?, 16).ok()
-    };
-
-    let mut mended = String::with_capacity(json.len());
-    let mut rest = json;
-    while let Some(at) = rest.find('\\') {
-        let (length, is_lone) = match (unit(rest, at), unit(rest, at + ESCAPE)) {
-            (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => (2 * ESCAPE, false),
-            (Some(0xd800..0xe000), _) => (ESCAPE, true),
-            _ => (r"\n".len(), false),
-        };
-        mended += &rest[..at];
-        mended += if is_lone { r"\ufffd" } else { &rest[at..at + length] };
-        rest = &rest[at + length..];
-    }
-    mended + rest
 }
 
 /// For a message: a scalar as JSON, and a list or a map by its kind.

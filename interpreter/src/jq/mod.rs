@@ -8,9 +8,11 @@ mod json;
 mod library;
 mod number;
 mod operand;
+mod output;
 mod paths;
 mod pattern;
 mod precedence;
+mod reading;
 mod rewrite;
 mod utf8;
 mod value;
@@ -26,9 +28,11 @@ pub(crate) use jaq_json::Val;
 
 use self::evaluation::{Bounded, Evaluation};
 use self::operand::Operand;
+pub use self::output::Output;
 use self::pattern::Patterns;
+pub(crate) use self::reading::{from_json, from_unparsed};
 use self::rewrite::Mentions;
-pub(crate) use self::value::{array, from_json, kind_of, member, object, text, to_json};
+pub(crate) use self::value::{array, kind_of, member, object, text, to_json};
 
 /// The longest expression. The parser recurses, so this also bounds its stack.
 const MAX_SOURCE_BYTES: usize = 16 << 10;

@@ -2,7 +2,7 @@
 
 use jaq_json::{Num, Val};
 use jaq_std::ValT as _;
-use serde_json::{Number, Value};
+use serde_json::Number;
 
 pub(super) fn from_float(float: f64) -> Num {
     whole(float).map_or(Num::Float(float), Num::from_integral)
@@ -31,19 +31,20 @@ pub(super) fn parse(text: &str) -> Option<Num> {
     Num::from_str_radix(text, 10).or_else(|| is_decimal().then(|| Num::Dec(text.to_owned().into())))
 }
 
-pub(super) fn to_json(number: &Num) -> Value {
+/// JSON has no NaN.
+pub(super) fn to_json(number: &Num) -> Option<Number> {
     match number {
-        Num::Int(integer) => (*integer).into(),
+        Num::Int(integer) => Some((*integer).into()),
         Num::BigInt(_) | Num::Dec(_)
             if let text = to_text(number)
                 && !text.contains('E')
                 && let Ok(written) = text.parse::<Number>() =>
         {
-            written.into()
+            Some(written)
         }
         _ => {
             let float = to_float(number).clamp(f64::MIN, f64::MAX);
-            whole(float).map_or_else(|| float.into(), Value::from)
+            whole(float).map(Number::from).or_else(|| Number::from_f64(float))
         }
     }
 }

@@ -18,14 +18,15 @@ impl<'a, H: Host> Frame<'a, H> {
     ) -> Outcome {
         match callee {
             Callee::Host(call) => {
+                let evaluated = self.evaluate(task, call, &input, timeout)?;
                 let output =
-                    self.run.host.call(self.evaluate(task, call, &input, timeout)?).await.map_err(
-                        |mut problem| {
-                            problem.findings.iter_mut().for_each(|finding| call.relocate(finding));
-                            problem
-                        },
-                    )?;
-                Ok((jq::from_json(&output), Directive::Continue))
+                    self.run.host.call_unparsed(evaluated).await.map_err(|mut problem| {
+                        for finding in &mut problem.findings {
+                            call.relocate(finding);
+                        }
+                        problem
+                    })?;
+                Ok((jq::from_unparsed(output)?, Directive::Continue))
             }
             Callee::Function(name, arguments) => {
                 let input = match arguments {

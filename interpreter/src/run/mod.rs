@@ -18,7 +18,7 @@ use self::scope::{Frame, Scope};
 pub use self::share::{Share, ShareReport};
 use crate::definition::{Directive, Task, Tasks, Transform};
 use crate::jq::{self, Val};
-use crate::{Event, Host, Workflow};
+use crate::{Event, Host, Output, Workflow};
 
 /// Jumps back and retries are the only ways to repeat without end, so only they count here.
 const MAX_REPEATS: u64 = 100_000;
@@ -57,12 +57,11 @@ impl Workflow {
         input: &Value,
         secrets: &Map<String, Value>,
     ) -> Result<Value, Problem> {
-        let context = if self.is_excerpt { jq::from_json(input) } else { jq::object([]) };
-        self.run_in(&RefCell::new(context), host, input, secrets).await
+        self.run_with_context(host, input, secrets, None).await.map(Value::from)
     }
 
-    /// The same with `$context` starting as `context`. After a success, and only then, that holds
-    /// what the run has left there.
+    /// The same with `$context` starting as `context`, if that is given. After a success, and only
+    /// then, it holds what the run has left there.
     ///
     /// # Errors
     ///
@@ -72,11 +71,14 @@ impl Workflow {
         host: &H,
         input: &Value,
         secrets: &Map<String, Value>,
-        context: &mut Value,
-    ) -> Result<Value, Problem> {
-        let current = RefCell::new(jq::from_json(context));
+        context: Option<&mut Value>,
+    ) -> Result<Output, Problem> {
+        let start = context.as_deref().or(self.is_excerpt.then_some(input));
+        let current = RefCell::new(start.map_or_else(|| jq::object([]), jq::from_json));
         let output = self.run_in(&current, host, input, secrets).await?;
-        *context = jq::to_json(&current.into_inner())?;
+        if let Some(context) = context {
+            *context = jq::to_json(&current.into_inner())?;
+        }
         Ok(output)
     }
 
@@ -86,7 +88,7 @@ impl Workflow {
         host: &H,
         input: &Value,
         secrets: &Map<String, Value>,
-    ) -> Result<Value, Problem> {
+    ) -> Result<Output, Problem> {
         if let Some(missing) = self.secrets().iter().find(|name| !secrets.contains_key(*name)) {
             return Err(Problem::new(
                 ProblemKind::Configuration,
@@ -135,7 +137,7 @@ impl<'a, H: Host> Run<'a, H> {
         }
     }
 
-    async fn workflow(&'a self, input: Val) -> Result<Value, Problem> {
+    async fn workflow(&'a self, input: Val) -> Result<Output, Problem> {
         let definition = &self.workflow.definition;
         let mut frame = Frame::new(self, Scope::default());
         let input = frame.admit(definition.input.as_ref(), input)?;
@@ -151,7 +153,7 @@ impl<'a, H: Host> Run<'a, H> {
                 self.sequence(&definition.tasks, Scope::default(), input),
             )
             .await?;
-        jq::to_json(&frame.deliver(definition.output.as_ref(), output)?)
+        Output::new(frame.deliver(definition.output.as_ref(), output)?)
     }
 
     /// Runs a list of tasks. The directive that comes back is never a jump.

@@ -2,6 +2,7 @@
 
 use std::time::SystemTime;
 
+use httptask_data::pointer;
 use jiff::Timestamp;
 
 use super::Run;
@@ -93,10 +94,10 @@ impl<'a, H: Host> Frame<'a, H> {
     fn task_descriptor(&self) -> Option<Val> {
         let (task, started) = self.task?;
         let definition =
-            task.reference.split('/').skip(1).try_fold(&self.run.workflow.source, |value, key| {
+            pointer::keys(&task.reference).try_fold(&self.run.workflow.source, |value, key| {
                 match jq::array(value) {
                     Some(items) => items.get(key.parse::<usize>().ok()?),
-                    None => jq::member(value, &key.replace("~1", "/").replace("~0", "~")),
+                    None => jq::member(value, &key),
                 }
             });
         Some(jq::object([

@@ -259,7 +259,7 @@ impl Record {
     fn token_before(&self, end: Option<Timestamp>, now: SystemTime) -> Option<&SecretString> {
         self.access_token
             .as_ref()
-            .filter(|_| end.and_then(system_time).is_none_or(|end| now < end))
+            .filter(|_| end.map(SystemTime::from).is_none_or(|end| now < end))
             .map(|token| &token.0)
     }
 
@@ -295,16 +295,12 @@ impl Record {
             client_id: self.client_id.clone(),
             scope: self.scope.clone(),
             uses_client_credentials: !self.spends_a_refresh_token(),
-            expires_at: self.expires_at.and_then(system_time),
-            refresh_token_expires_at: self.refresh_token_expires_at.and_then(system_time),
+            expires_at: self.expires_at.map(SystemTime::from),
+            refresh_token_expires_at: self.refresh_token_expires_at.map(SystemTime::from),
             needs_authorization: self.is_dead(),
             is_renewing: self.state == State::Renewing,
         }
     }
-}
-
-fn system_time(timestamp: Timestamp) -> Option<SystemTime> {
-    timestamp.try_into().ok()
 }
 
 impl Serialize for Secret {

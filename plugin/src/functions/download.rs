@@ -5,6 +5,7 @@ use std::path::Path;
 
 use async_trait::async_trait;
 use httptask_data::draft::Draft;
+use httptask_data::json::Json;
 use httptask_data::{Node, Problem};
 use serde_json::{Value, json};
 
@@ -114,10 +115,10 @@ impl Purpose for Download {
         Ok(exchange)
     }
 
-    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem> {
+    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem> {
         let response = self.send(order, sender).await?.response;
         self.judge(order, &response)?;
-        Ok(response.content)
+        Ok(Json::Tree(response.content))
     }
 
     fn output_file(&self) -> Option<&Path> {

@@ -2,6 +2,7 @@
 
 use async_trait::async_trait;
 use base64::prelude::{BASE64_STANDARD, Engine};
+use httptask_data::json::Json;
 use httptask_data::{Fields, Node, Problem, suggest};
 use serde_json::{Value, json};
 
@@ -185,14 +186,14 @@ impl Purpose for Output {
         }
     }
 
-    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem> {
+    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem> {
         let response = sender.send(order).await?.response;
         self.judge(order, &response)?;
         if *self != Self::Raw {
             sender.warn_of_flaws(order, &response);
         }
 
-        Ok(match self {
+        Ok(Json::Tree(match self {
             Self::Content => response.content,
             Self::Raw => BASE64_STANDARD.encode(response.body).into(),
             Self::Response => {
@@ -200,9 +201,13 @@ impl Purpose for Output {
                 let mut headers = request.headers.clone();
                 headers.remove("authorization");
                 let mut output = response.to_json();
-                output["request"] = json!({ "method": request.method, "uri": request.uri(), "headers": headers.to_json() });
+                output["request"] = json!({
+                    "method": request.method,
+                    "uri": request.uri(),
+                    "headers": headers.to_json(),
+                });
                 output
             }
-        })
+        }))
     }
 }

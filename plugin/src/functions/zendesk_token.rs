@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use async_trait::async_trait;
+use httptask_data::json::Json;
 use httptask_data::{Fields, Node, Problem};
 use serde_json::{Map, Value};
 
@@ -273,10 +274,10 @@ impl Purpose for GetToken {
         }
     }
 
-    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Value, Problem> {
+    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem> {
         let response = self.send(order, sender).await?.response;
         self.judge(order, &response)?;
-        Ok(response.content)
+        Ok(Json::Tree(response.content))
     }
 
     fn saves(&self) -> Option<(&str, &Record)> {

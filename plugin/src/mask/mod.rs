@@ -2,15 +2,19 @@
 
 mod names;
 mod search;
+mod tree;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use httptask_data::json::Tree;
 use serde_json::Value;
 use url::form_urlencoded;
 
 pub(crate) use self::names::is_sensitive;
 use self::search::Secrets;
+use self::tree::Masked;
+use self::tree::for_each_named;
 
 const MASK: &str = "***";
 
@@ -65,6 +69,22 @@ impl Masker {
         for_each_named("", value, &mut |name, text| self.learn_if_credential(name, text));
     }
 
+    /// The same for the `items` of the list at the pointer `place`. Only those that may name a
+    /// secret are parsed.
+    pub(crate) fn learn_from_items(&self, place: &str, items: &[String]) {
+        let list = place.rsplit('/').find(|key| key.parse::<usize>().is_err()).unwrap_or_default();
+        for item in items.iter().filter(|item| is_sensitive(list) || names::any_in_json(item)) {
+            match serde_json::from_str::<Value>(item) {
+                Ok(item) => {
+                    for_each_named(list, &item, &mut |name, text| {
+                        self.learn_if_credential(name, text)
+                    });
+                }
+                Err(_) => self.learn_from_page(item),
+            }
+        }
+    }
+
     /// Learns `value` unless it is an ordinary word.
     #[doc(hidden)]
     pub fn learn_if_credential(&self, name: &str, value: &str) {
@@ -113,74 +133,34 @@ impl Masker {
 
     /// `text` with each known secret replaced by `***`.
     pub fn text(&self, text: &str) -> String {
-        let mut masked = String::with_capacity(text.len());
-        let mut end = 0;
-        for range in self.ranges(text) {
-            masked.extend([&text[end..range.start], MASK]);
-            end = range.end;
-        }
-        masked + &text[end..]
+        self.indexed().masked(text).into_owned()
     }
 
     /// `value` with its secrets masked: those that are known, and those that their names give away.
     pub fn value(&self, value: &Value) -> Value {
-        self.learn_from_data(value);
-        self.mask("", value)
+        serde_json::to_value(self.tree(value)).expect("the keys of a map are text")
     }
 
-    fn mask(&self, name: &str, value: &Value) -> Value {
-        match value {
-            Value::String(text) => match names::without_scheme(name, text) {
-                secret
-                    if is_sensitive(name)
-                        && !secret.is_empty()
-                        && !names::is_placeholder(secret) =>
-                {
-                    self.text(&text.replacen(secret, MASK, 1)).into()
-                }
-                _ => self.text(text).into(),
-            },
-            Value::Number(number)
-                if is_sensitive(name) || self.text(&number.to_string()) == MASK =>
-            {
-                MASK.into()
-            }
-            Value::Array(items) => items.iter().map(|item| self.mask(name, item)).collect(),
-            Value::Object(map) => map
-                .iter()
-                .map(|(name, member)| (self.text(name), self.mask(name, member)))
-                .collect(),
-            other => other.clone(),
-        }
+    /// The same for a value of any size, which is masked as it is written out.
+    #[doc(hidden)]
+    pub fn tree<'a, T: Tree<'a>>(&self, tree: T) -> Masked<T> {
+        for_each_named("", tree, &mut |name, text| self.learn_if_credential(name, text));
+        Masked::new(self, tree)
     }
 
     /// Where the known secrets are in `text`, in order and apart.
     pub fn ranges(&self, text: &str) -> Vec<Range<usize>> {
-        self.secrets().find(text)
+        self.indexed().find(text)
+    }
+
+    fn indexed(&self) -> MutexGuard<'_, Secrets> {
+        let mut secrets = self.secrets();
+        secrets.index();
+        secrets
     }
 
     fn secrets(&self) -> MutexGuard<'_, Secrets> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// Visits each string and number that stands under a sensitive name, as itself or in a list.
-fn for_each_named(name: &str, value: &Value, visit: &mut impl FnMut(&str, &str)) {
-    match value {
-        Value::Object(map) => {
-            for (name, member) in map {
-                let is_a_grants_code = name == "code" && map.contains_key("grant_type");
-                for_each_named(if is_a_grants_code { "secret" } else { name }, member, visit);
-            }
-        }
-        Value::Array(items) => {
-            for item in items {
-                for_each_named(name, item, visit);
-            }
-        }
-        Value::String(text) if is_sensitive(name) => visit(name, text),
-        Value::Number(number) if is_sensitive(name) => visit(name, &number.to_string()),
-        _ => {}
     }
 }
 

@@ -1,6 +1,7 @@
 //! Names that give a secret away.
 
 use httptask_data::suggest;
+use memchr::memchr_iter;
 
 const LONGEST_SECRET: usize = 2048;
 const ENDINGS: [&str; 13] = [
@@ -24,17 +25,34 @@ const OAUTH: [&str; 4] = ["accesstoken", "refreshtoken", "idtoken", "clientsecre
 
 /// Whether `name` has one of the `endings`, whatever its letter case, hyphens and underscores.
 fn ends_in(name: &str, endings: &[&str]) -> bool {
-    let letters = || {
-        name.bytes()
-            .rev()
-            .filter(|byte| !matches!(byte, b'-' | b'_'))
-            .map(|byte| byte.to_ascii_lowercase())
-    };
-    endings.iter().any(|ending| letters().take(ending.len()).eq(ending.bytes().rev()))
+    let letters = name
+        .bytes()
+        .rev()
+        .filter(|byte| !matches!(byte, b'-' | b'_'))
+        .map(|byte| byte.to_ascii_lowercase());
+    endings.iter().any(|ending| letters.clone().take(ending.len()).eq(ending.bytes().rev()))
 }
 
+#[inline]
 pub(crate) fn is_sensitive(name: &str) -> bool {
-    ends_in(name, &ENDINGS) && !ends_in(name, &PAGING)
+    // Every name in every response comes here, and nearly all are told by their last two letters.
+    let is_ruled_out = name.as_bytes().last_chunk().is_some_and(|last: &[u8; 2]| {
+        let pair = last.map(|letter| letter.to_ascii_lowercase());
+        pair.iter().all(u8::is_ascii_alphabetic)
+            && !ENDINGS.iter().any(|ending| ending.as_bytes().last_chunk() == Some(&pair))
+    });
+    !is_ruled_out && ends_in(name, &ENDINGS) && !ends_in(name, &PAGING)
+}
+
+/// Whether compact `json` may have a member that is secret by its name. Only the end of a name
+/// counts, so there is no need to find its start.
+pub(super) fn any_in_json(json: &str) -> bool {
+    let mut names =
+        memchr_iter(b':', json.as_bytes()).filter_map(|at| json[..at].strip_suffix('"'));
+    let mut escapes = memchr_iter(b'\\', json.as_bytes())
+        .filter_map(|at| u8::from_str_radix(json.get(at..at + 6)?.strip_prefix(r"\u00")?, 16).ok());
+    names.any(|name| is_sensitive(name) || name.ends_with("grant_type"))
+        || escapes.any(|byte| byte.is_ascii_alphabetic() || matches!(byte, b'-' | b'_'))
 }
 
 /// Whether a server's `value` under a sensitive `name` should be masked elsewhere too. It may be

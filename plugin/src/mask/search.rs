@@ -3,10 +3,14 @@
 //! Encoders disagree on which characters they escape, so no list of a secret's encoded forms is
 //! complete. Instead the text is decoded, and what is found is mapped back to where it stood.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
+use foldhash::{HashMap, HashSet};
+
+use super::MASK;
 
 /// A shorter secret is masked only as a word of its own, or it would shred ordinary text.
 const DISTINCTIVE: usize = 6;
@@ -23,22 +27,26 @@ pub(super) struct Secrets {
     short_lengths: BTreeSet<usize>,
     /// Most text is shorter than this, and so holds no form.
     shortest: Option<usize>,
+    has_a_numeric_form: bool,
 }
 
-/// Bytes, each with the offset in the original text that it came from, and then the text's length.
-struct View {
-    bytes: Vec<u8>,
+/// The text, or what it says with some escapes undone.
+struct View<'a> {
+    bytes: Cow<'a, [u8]>,
+    /// For each byte, the offset in the text that it came from, and then the text's length. Empty
+    /// for the text itself.
     offsets: Vec<usize>,
 }
 
 impl Secrets {
     pub(super) fn add(&mut self, secret: &str) {
-        if !secret.trim().is_empty() && secret != super::MASK && !self.unindexed.contains(secret) {
+        if !secret.trim().is_empty() && secret != MASK && !self.unindexed.contains(secret) {
             self.unindexed.insert(secret.to_owned());
         }
     }
 
-    fn index(&mut self) {
+    /// Must come between `add` and a search.
+    pub(super) fn index(&mut self) {
         for secret in std::mem::take(&mut self.unindexed) {
             // As a header trims it, and as a file shows it line by line.
             let mut forms = vec![secret.clone(), secret.trim().to_owned()];
@@ -69,22 +77,35 @@ impl Secrets {
             None => self.short_lengths.insert(form.len()),
         };
         self.shortest = self.shortest.into_iter().chain([form.len()]).min();
+        self.has_a_numeric_form |= form.iter().all(|byte| b"0123456789.-e ".contains(byte));
         self.forms.insert(form);
     }
 
-    pub(super) fn find(&mut self, text: &str) -> Vec<Range<usize>> {
-        self.index();
-        let mut found = Vec::new();
-        if self.shortest.is_some_and(|shortest| shortest <= text.len()) {
-            self.search(
-                &View {
-                    bytes: text.bytes().map(fold).collect(),
-                    offsets: (0..=text.len()).collect(),
-                },
-                MAX_LAYERS,
-                &mut found,
-            );
+    pub(super) fn may_be_a_number(&self) -> bool {
+        self.has_a_numeric_form
+    }
+
+    pub(super) fn masked<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        let (mut masked, mut end) = (String::new(), 0);
+        for range in self.find(text) {
+            masked.extend([&text[end..range.start], MASK]);
+            end = range.end;
         }
+        if end == 0 { text.into() } else { (masked + &text[end..]).into() }
+    }
+
+    pub(super) fn find(&self, text: &str) -> Vec<Range<usize>> {
+        let mut found = Vec::new();
+        if self.shortest.is_none_or(|shortest| shortest > text.len()) {
+            return found;
+        }
+        let bytes = if text.contains('+') {
+            text.bytes().map(fold).collect()
+        } else {
+            Cow::from(text.as_bytes())
+        };
+        self.search(&View { bytes, offsets: Vec::new() }, MAX_LAYERS, &mut found);
+
         found.sort_by_key(|range| range.start);
         let mut apart: Vec<Range<usize>> = Vec::new();
         for range in found {
@@ -97,26 +118,31 @@ impl Secrets {
         apart
     }
 
-    fn search(&self, view: &View, layers: usize, found: &mut Vec<Range<usize>>) {
-        let bytes = &view.bytes;
-        let is_boundary =
-            |at: usize| bytes.get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
-        for start in 0..(bytes.len() + 1).saturating_sub(self.shortest.unwrap_or(1)) {
-            let long = bytes[start..]
-                .first_chunk()
-                .and_then(|first| self.lengths.get(first))
-                .into_iter()
-                .flatten();
-            let short = self.short_lengths.iter().filter(|length| {
-                is_boundary(start.wrapping_sub(1)) && is_boundary(start + **length)
-            });
-            let longest = short.chain(long).rfind(|length| {
-                bytes
-                    .get(start..start + **length)
-                    .is_some_and(|candidate| self.forms.contains(candidate))
-            });
-            found.extend(longest.map(|length| view.offsets[start]..view.offsets[start + length]));
+    fn search(&self, view: &View<'_>, layers: usize, found: &mut Vec<Range<usize>>) {
+        let bytes = &*view.bytes;
+        let mut try_at =
+            |start: usize, lengths: &BTreeSet<usize>, may_end_at: &dyn Fn(usize) -> bool| {
+                let is_a_form = |end: &usize| {
+                    may_end_at(*end)
+                        && bytes.get(start..*end).is_some_and(|form| self.forms.contains(form))
+                };
+                let end = lengths.iter().map(|length| start + length).rfind(is_a_form);
+                found.extend(end.map(|end| view.offset(start)..view.offset(end)));
+            };
+
+        for (start, first) in bytes.array_windows().enumerate() {
+            if let Some(lengths) = self.lengths.get(first) {
+                try_at(start, lengths, &|_| true);
+            }
         }
+        if !self.short_lengths.is_empty() {
+            let is_boundary =
+                |at: usize| bytes.get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
+            for start in (0..bytes.len()).filter(|start| is_boundary(start.wrapping_sub(1))) {
+                try_at(start, &self.short_lengths, &is_boundary);
+            }
+        }
+
         if layers > 0 {
             for decoded in [view.decode(b'%', percent_escape), view.decode(b'\\', json_escape)]
                 .into_iter()
@@ -131,30 +157,34 @@ impl Secrets {
 /// Takes what follows the escape character. Gives the bytes meant, and how many it took.
 type Unescape = fn(&[u8]) -> Option<(Vec<u8>, usize)>;
 
-impl View {
+impl View<'_> {
+    fn offset(&self, at: usize) -> usize {
+        self.offsets.get(at).copied().unwrap_or(at)
+    }
+
     /// The view with one layer of escapes undone, if it has any.
     fn decode(&self, escape: u8, unescape: Unescape) -> Option<Self> {
         if !self.bytes.contains(&escape) {
             return None;
         }
-        let mut decoded = Self { bytes: Vec::new(), offsets: Vec::new() };
+        let (mut bytes, mut offsets) = (Vec::new(), Vec::new());
         let mut at = 0;
         while let Some(&byte) = self.bytes.get(at) {
             let (meant, taken) = (byte == escape)
                 .then(|| unescape(&self.bytes[at + 1..]))
                 .flatten()
                 .unwrap_or_default();
-            decoded.bytes.extend(
+            bytes.extend(
                 if taken == 0 { std::slice::from_ref(&byte) } else { &meant }
                     .iter()
                     .copied()
                     .map(fold),
             );
-            decoded.offsets.resize(decoded.bytes.len(), self.offsets[at]);
+            offsets.resize(bytes.len(), self.offset(at));
             at += 1 + taken;
         }
-        decoded.offsets.push(self.offsets[at]);
-        (decoded.bytes.len() < self.bytes.len()).then_some(decoded)
+        offsets.push(self.offset(at));
+        (bytes.len() < self.bytes.len()).then(|| Self { bytes: bytes.into(), offsets })
     }
 }
 

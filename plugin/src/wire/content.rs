@@ -1,11 +1,12 @@
 //! What a response's bytes mean: JSON, text or neither.
 
-use std::borrow::Cow;
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use encoding_rs::{Encoding, UTF_8};
+use httptask_data::json::text::without_lone_surrogates;
 use mime::Mime;
 use serde_json::Value;
+
+use super::list::{self, Items};
 
 const TEXT_ENDINGS: [&str; 5] = ["json", "xml", "yaml", "javascript", "urlencoded"];
 /// Frameworks add `charset` to every type, so on these it says nothing.
@@ -23,9 +24,25 @@ pub(crate) enum Flaw {
     Encoded(String),
 }
 
-pub(super) fn decode(content_type: Option<&str>, body: &[u8]) -> (Value, Option<Flaw>) {
+/// A body, read.
+#[derive(Default)]
+pub(super) struct Decoded {
+    pub(super) content: Value,
+    pub(super) flaw: Option<Flaw>,
+    /// Those of the list that was to be set aside, which in `content` is empty.
+    pub(super) items: Option<Items>,
+}
+
+impl Decoded {
+    pub(super) fn of(content: impl Into<Value>, flaw: Option<Flaw>) -> Self {
+        Self { content: content.into(), flaw, items: None }
+    }
+}
+
+/// `list` is the pointer of a list to set aside, if the body has one there.
+pub(super) fn decode(content_type: Option<&str>, body: &[u8], list: Option<&str>) -> Decoded {
     if body.is_empty() {
-        return (Value::Null, None);
+        return Decoded::default();
     }
     let media: Option<Mime> = content_type.and_then(parse_media_type);
     let essence = media.as_ref().map_or("", Mime::essence_str);
@@ -38,7 +55,7 @@ pub(super) fn decode(content_type: Option<&str>, body: &[u8]) -> (Value, Option<
     let may_be_text = media.is_none()
         || (charset.is_some() && !BINARY_STARTS.iter().any(|start| essence.starts_with(start)));
     if !is_text && !may_be_text {
-        return (as_base64(body), None);
+        return Decoded::of(as_base64(body), None);
     }
     let (text, encoding, is_altered) = charset.unwrap_or(UTF_8).decode(body);
     // In a charset such as Latin-1 any bytes decode, so the controls must give them away.
@@ -47,22 +64,24 @@ pub(super) fn decode(content_type: Option<&str>, body: &[u8]) -> (Value, Option<
             || (media.is_some()
                 && text.contains(|c: char| c.is_ascii_control() && !c.is_ascii_whitespace())))
     {
-        return (as_base64(body), None);
+        return Decoded::of(as_base64(body), None);
     }
 
     let flaw = is_altered.then(|| Flaw::NotText(encoding.name()));
     let is_json = essence.ends_with("/json") || essence.ends_with("+json");
     if is_json && text.trim().is_empty() {
-        return (Value::Null, None);
+        return Decoded::default();
     }
     if !is_json && (media.is_some() || !text.starts_with(['{', '['])) {
-        return (text.into(), flaw);
+        return Decoded::of(text, flaw);
     }
-    match serde_json::from_str(&text)
-        .or_else(|_| serde_json::from_str(&without_lone_surrogates(&text)))
-    {
-        Ok(value) => (value, flaw),
-        Err(error) => (text.into(), is_json.then(|| Flaw::NotJson(error.to_string()))),
+    let json = without_lone_surrogates(&text);
+    if let Some((content, items)) = list.and_then(|place| list::set_aside(&json, place)) {
+        return Decoded { content, flaw, items: Some(items) };
+    }
+    match serde_json::from_str::<Value>(&json) {
+        Ok(value) => Decoded::of(value, flaw),
+        Err(error) => Decoded::of(&*text, is_json.then(|| Flaw::NotJson(error.to_string()))),
     }
 }
 
@@ -73,32 +92,6 @@ pub(super) fn as_base64(body: &[u8]) -> Value {
 /// A malformed parameter must not hide the type before it.
 fn parse_media_type(header: &str) -> Option<Mime> {
     header.parse().ok().or_else(|| header.split(';').next()?.trim().parse().ok())
-}
-
-/// JSON with `\ufffd` for each escape of half a character, as is left where text was cut in an emoji.
-fn without_lone_surrogates(json: &str) -> Cow<'_, str> {
-    const ESCAPE_LENGTH: usize = r"\ud83d".len();
-    let unit_at = |at: usize| {
-        u16::from_str_radix(json.get(at..at + ESCAPE_LENGTH)?.strip_prefix(r"\u")?, 16).ok()
-    };
-
-    let mut mended = Cow::Borrowed(json);
-    let mut next = 0;
-    for (at, _) in json.match_indices('\\') {
-        if at < next {
-            continue;
-        }
-        next = at
-            + match (unit_at(at), unit_at(at + ESCAPE_LENGTH)) {
-                (Some(0xd800..0xdc00), Some(0xdc00..0xe000)) => 2 * ESCAPE_LENGTH,
-                (Some(0xd800..0xe000), _) => {
-                    mended.to_mut().replace_range(at..at + ESCAPE_LENGTH, r"\ufffd");
-                    ESCAPE_LENGTH
-                }
-                _ => 2,
-            };
-    }
-    mended
 }
 
 #[cfg(test)]
@@ -118,7 +111,7 @@ mod tests {
                 0x75 => "ud83d".to_owned(),
                 _ => format!("\\u{unit:04X}"),
             }).collect();
-            let (content, _) = decode(Some("application/json"), format!("\"{escaped}\"").as_bytes());
+            let content = decode(Some("application/json"), format!("\"{escaped}\"").as_bytes(), None).content;
             prop_assert_eq!(content, String::from_utf16_lossy(&units).replace('u', "ud83d"));
         }
     }

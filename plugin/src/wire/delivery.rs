@@ -189,7 +189,7 @@ impl Wire {
                 None => None,
             };
             let response = self.round_trip(request, limit).await?;
-            response.teach(&self.masker);
+            response.teach(&self.masker, request);
             if let Some(tell) = &self.on_response {
                 tell(request, &response);
             }

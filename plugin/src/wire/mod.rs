@@ -6,6 +6,7 @@ pub(crate) mod curl;
 pub(crate) mod delivery;
 pub(crate) mod failure;
 pub(crate) mod link;
+pub(crate) mod list;
 mod pace;
 pub(crate) mod payload;
 mod redirect;

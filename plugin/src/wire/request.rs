@@ -15,6 +15,8 @@ pub struct Request {
     pub(crate) headers: Headers,
     pub(crate) body: Option<Body>,
     pub(crate) sink: Option<Sink>,
+    /// The pointer of a list in the response, to be left as text.
+    pub(crate) list: Option<String>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -43,7 +45,14 @@ impl Request {
             // Some servers answer 411 without it.
             headers.set_default("content-length", "0");
         }
-        Self { method: method.to_owned(), url, headers, body: body.map(Body::Bytes), sink: None }
+        Self {
+            method: method.to_owned(),
+            url,
+            headers,
+            body: body.map(Body::Bytes),
+            sink: None,
+            list: None,
+        }
     }
 
     /// Changes one of the [`DEFAULT_HEADERS`], unless the task has.

@@ -2,9 +2,11 @@ use std::time::{Duration, SystemTime};
 
 use httptask_data::{Problem, ProblemKind};
 use reqwest::StatusCode;
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::content::Decoded;
 pub(crate) use super::content::Flaw;
+use super::list::Items;
 use super::request::{Headers, Request};
 use super::{compression, content};
 use crate::mask::Masker;
@@ -16,6 +18,8 @@ pub struct Response {
     pub(crate) headers: Headers,
     pub(crate) body: Vec<u8>,
     pub(crate) content: Value,
+    /// Those of the list that was set aside, which in `content` is empty.
+    pub(crate) items: Option<Items>,
     pub(crate) flaw: Option<Flaw>,
     pub(crate) retry_after: Option<Duration>,
     /// The request that it answers, if redirects led away from the one that was asked for.
@@ -25,12 +29,20 @@ pub struct Response {
 }
 
 impl Response {
-    pub(crate) fn new(status: u16, headers: Headers, body: Vec<u8>, now: SystemTime) -> Self {
-        let (content, flaw) = match compression::codings(&headers) {
+    /// `list` is the pointer of a list that a success should set aside.
+    pub(crate) fn new(
+        status: u16,
+        headers: Headers,
+        body: Vec<u8>,
+        list: Option<&str>,
+        now: SystemTime,
+    ) -> Self {
+        let list = list.filter(|_| (200..300).contains(&status));
+        let Decoded { content, flaw, items } = match compression::codings(&headers) {
             Err(cause) if !body.is_empty() => {
-                (content::as_base64(&body), Some(Flaw::Encoded(cause)))
+                Decoded::of(content::as_base64(&body), Some(Flaw::Encoded(cause)))
             }
-            _ => content::decode(headers.get("content-type"), &body),
+            _ => content::decode(headers.get("content-type"), &body, list),
         };
         Self {
             status,
@@ -38,6 +50,7 @@ impl Response {
             headers,
             body,
             content,
+            items,
             flaw,
             redirected_to: None,
             follows_a_renewal: false,
@@ -73,7 +86,22 @@ impl Response {
 
     /// `{statusCode, headers, content}`.
     pub fn to_json(&self) -> Value {
-        json!({ "statusCode": self.status, "headers": self.headers.to_json(), "content": self.content })
+        let content = match self.items {
+            Some(_) => content::decode(self.header("content-type"), &self.body, None).content,
+            None => self.content.clone(),
+        };
+        let members = [
+            ("statusCode", self.status.into()),
+            ("headers", self.headers.to_json()),
+            ("content", content),
+        ];
+        members.into_iter().collect::<Value>()
+    }
+
+    /// Reads it again, with the list at the pointer `place` set aside.
+    pub(crate) fn set_aside(&mut self, place: &str) {
+        let decoded = content::decode(self.header("content-type"), &self.body, Some(place));
+        (self.content, self.items) = (decoded.content, decoded.items);
     }
 
     /// The request that it answers, given the one that was `asked` for.
@@ -97,7 +125,7 @@ impl Response {
     }
 
     /// Tells `masker` of the tokens in it.
-    pub(crate) fn teach(&self, masker: &Masker) {
+    pub(crate) fn teach(&self, masker: &Masker, asked: &Request) {
         for (name, value) in self.headers.iter().filter(|(name, _)| crate::mask::is_sensitive(name))
         {
             masker.learn_if_credential(name, value);
@@ -110,6 +138,9 @@ impl Response {
         match &self.content {
             Value::String(text) => masker.learn_from_page(text),
             content => masker.learn_from_data(content),
+        }
+        if let (Some(place), Some(items)) = (&asked.list, &self.items) {
+            masker.learn_from_items(place, items);
         }
     }
 }
@@ -134,12 +165,8 @@ fn retry_after(headers: &Headers, now: SystemTime) -> Option<Duration> {
 /// Any of HTTP's three forms (RFC 9110, section 5.6.7), or the looser one of email.
 fn date(text: &str) -> Option<SystemTime> {
     let as_in_email = || {
-        jiff::fmt::rfc2822::DateTimeParser::new()
-            .relaxed_weekday(true)
-            .parse_timestamp(text)
-            .ok()?
-            .try_into()
-            .ok()
+        let parser = jiff::fmt::rfc2822::DateTimeParser::new().relaxed_weekday(true);
+        parser.parse_timestamp(text).ok().map(SystemTime::from)
     };
     httpdate::parse_http_date(text).ok().or_else(as_in_email)
 }

@@ -135,7 +135,7 @@ impl Transport {
             ))
             .into());
         }
-        let Request { method, url, headers, body, sink } = self.address(request);
+        let Request { method, url, headers, body, sink, list } = self.address(request);
         let client = self.pool.client(route.is_some() && is_loopback(&url))?;
         let method = Method::from_bytes(method.as_bytes())
             .map_err(|error| Problem::new(ProblemKind::Configuration, error.to_string()))?;
@@ -151,7 +151,7 @@ impl Transport {
         };
         let trip = Trip { server, limit, tls: &self.pool.tls, watcher };
         let (status, headers, body) = trip.make(builder, body, sink).await?;
-        Ok(Response::new(status, headers, body, clock.now()))
+        Ok(Response::new(status, headers, body, list.as_deref(), clock.now()))
     }
 }
 

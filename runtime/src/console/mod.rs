@@ -2,7 +2,7 @@
 
 mod diagnostic;
 
-use std::io::{BufWriter, ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, StdoutLock, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -80,9 +80,9 @@ impl Console {
     /// Lets `write` print bytes that are meant for a program, and says whether all of them were taken.
     pub(crate) fn out_with(
         &self,
-        write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+        write: impl FnOnce(&mut BufWriter<StdoutLock<'_>>) -> std::io::Result<()>,
     ) -> bool {
-        let mut stdout = BufWriter::new(std::io::stdout().lock());
+        let mut stdout = BufWriter::with_capacity(64 << 10, std::io::stdout().lock());
         let written = write(&mut stdout).and_then(|()| stdout.flush());
         let is_whole = written.is_ok();
         self.check(written);

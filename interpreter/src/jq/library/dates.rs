@@ -44,7 +44,7 @@ fn strftime(time: Val, format: Val) -> Result<Val, String> {
         other => from_seconds(as_number(other)?)?,
     };
 
-    let zoned = time.to_zoned_datetime(TimeZone::UTC).map_err(|_| OUT_OF_RANGE)?;
+    let zoned = time.to_zoned(TimeZone::UTC).map_err(|_| OUT_OF_RANGE)?;
     BrokenDownTime::from(&zoned)
         .to_string_with_config(&Config::new().custom(PosixCustom::new()), as_text(&format)?)
         .map(Val::from)

@@ -94,10 +94,10 @@ impl ListFile {
 
         let (mut count, mut left_out) = (0, BTreeSet::new());
         while let Some(mut page) = pages.next().await? {
-            for item in page.take_items() {
-                writer.push(&item).map_err(failed)?;
-                count += 1;
+            for item in &page.items {
+                writer.push(item).map_err(failed)?;
             }
+            count += page.items.len();
             left_out.extend(
                 page.take_other_lists()
                     .into_iter()
@@ -142,26 +142,26 @@ impl Writer {
         })
     }
 
-    fn push(&mut self, item: &Value) -> io::Result<()> {
+    fn push(&mut self, item: &str) -> io::Result<()> {
         match self {
             Self::Lines(file) => {
-                serde_json::to_writer(&mut *file, item)?;
+                file.write_all(item.as_bytes())?;
                 file.write_all(b"\n")
             }
             Self::Array { file, is_empty } => {
                 file.write_all(if std::mem::take(is_empty) { b"[\n" } else { b",\n" })?;
-                Ok(serde_json::to_writer(file, item)?)
+                file.write_all(item.as_bytes())
             }
             Self::Columns(table, columns) => {
-                let mut cells = Vec::new();
+                let (item, mut cells) = (serde_json::from_str(item)?, Vec::new());
                 for (path, was_found) in columns {
-                    let cell = table::cell_at(item, path);
+                    let cell = table::cell_at(&item, path);
                     *was_found |= cell.is_some();
                     cells.push(cell.unwrap_or(&Value::Null));
                 }
                 table.row(cells)
             }
-            Self::EveryField(spool) => spool.push(item),
+            Self::EveryField(spool) => spool.push(&serde_json::from_str(item)?),
         }
     }
 

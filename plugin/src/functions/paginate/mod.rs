@@ -2,10 +2,12 @@
 
 mod clues;
 mod file;
+mod overlap;
 mod pages;
 mod sideloads;
 
 use async_trait::async_trait;
+use httptask_data::json::Json;
 use httptask_data::{Node, Problem};
 use serde_json::{Value, json};
 
@@ -102,34 +104,38 @@ impl Purpose for Paging {
         Output::Content.judge(order, response)
     }
 
-    async fn perform(&self, first: &Order, sender: &Sender) -> Result<Value, Problem> {
+    async fn perform(&self, first: &Order, sender: &Sender) -> Result<Json, Problem> {
         let mut pages = Pages::new(first, sender, self.items.as_deref(), self.limit);
         match &self.result {
-            Collection::List => Ok(collect(&mut pages, None).await?.into()),
+            Collection::List => {
+                let mut text = String::new();
+                collect(&mut pages, &mut text, None).await?;
+                Ok(Json::Text(text))
+            }
             Collection::Described => {
-                let mut sideloads = Sideloads::default();
-                let items = collect(&mut pages, Some(&mut sideloads)).await?;
-                // `json!` would copy them.
-                let members: [(_, Value); 3] = [
-                    ("items", items.into()),
-                    ("sideloads", sideloads.into()),
-                    ("cursor", pages.cursor()),
-                ];
-                Ok(members.into_iter().collect::<Value>())
+                let (mut text, mut sideloads) = (r#"{"items":"#.to_owned(), Sideloads::default());
+                collect(&mut pages, &mut text, Some(&mut sideloads)).await?;
+                let (sideloads, cursor) = (Value::from(sideloads), pages.cursor());
+                Ok(Json::Text(text + &format!(r#","sideloads":{sideloads},"cursor":{cursor}}}"#)))
             }
             Collection::File(file) => {
                 let count = file.write(&mut pages, sender).await?;
-                Ok(json!({ "file": file.name(), "count": count, "cursor": pages.cursor() }))
+                Ok(Json::Tree(
+                    json!({ "file": file.name(), "count": count, "cursor": pages.cursor() }),
+                ))
             }
         }
     }
 }
 
+/// Appends the list of all the items to `json`.
 async fn collect(
     pages: &mut Pages<'_>,
+    json: &mut String,
     mut sideloads: Option<&mut Sideloads>,
-) -> Result<Vec<Value>, Problem> {
-    let (mut items, mut bytes) = (Vec::new(), 0);
+) -> Result<(), Problem> {
+    let (mut separator, mut bytes) = ("", 0);
+    json.push('[');
     while let Some(mut page) = pages.next().await? {
         bytes += page.response.body.len();
         if !pages.is_done() && (pages.count() >= MAX_PAGES || bytes > MAX_TOTAL_BYTES) {
@@ -142,10 +148,13 @@ async fn collect(
             ));
         }
 
-        items.append(&mut page.take_items());
+        for item in &page.items {
+            json.extend([std::mem::replace(&mut separator, ","), item]);
+        }
         if let Some(sideloads) = &mut sideloads {
             sideloads.add(page.take_other_lists());
         }
     }
-    Ok(items)
+    json.push(']');
+    Ok(())
 }

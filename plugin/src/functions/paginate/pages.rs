@@ -10,11 +10,13 @@ use sha2::{Digest, Sha256};
 use url::Url;
 
 use super::clues;
+use super::overlap::Overlap;
 use crate::sender::{Order, Sender};
 use crate::verdict;
 use crate::wire::delivery::Exchange;
 use crate::wire::failure::{Cause, Failure};
 use crate::wire::link;
+use crate::wire::list::Items;
 use crate::wire::response::Response;
 use crate::zendesk::paging::{self, Step, Style};
 
@@ -46,17 +48,19 @@ pub(super) struct Pages<'a> {
     /// How many pages have gone by since one brought an item.
     idle_pages: usize,
     received: usize,
-    /// The items of the page before, in an export by time.
-    overlap: HashSet<Value>,
+    /// The page before, in an export by time.
+    overlap: Overlap,
 }
 
 pub(super) struct Page {
-    /// As it came, until its items are taken.
+    /// Its list is empty.
     pub(super) response: Response,
-    /// The pointer of its list.
-    pub(super) place: String,
-    /// For each of its first items, whether it is new. The rest are past the limit.
-    keeps: Vec<bool>,
+    /// The pointer of that list.
+    place: String,
+    /// Those that are new and within the limit.
+    pub(super) items: Items,
+    /// How many it came with.
+    length: usize,
 }
 
 impl<'a> Pages<'a> {
@@ -77,7 +81,7 @@ impl<'a> Pages<'a> {
             cursor: paging::given_cursor(&first.request.url),
             idle_pages: 0,
             received: 0,
-            overlap: HashSet::new(),
+            overlap: Overlap::default(),
         }
     }
 
@@ -97,19 +101,22 @@ impl<'a> Pages<'a> {
     pub(super) async fn next(&mut self) -> Result<Option<Page>, Problem> {
         let Some(mut order) = self.next.take() else { return Ok(None) };
         self.visited.insert(digest(&order.request.url));
-        let response = self.fetch(&order).await?;
+        let mut response = self.fetch(&order).await?;
         if response.content.is_null() {
             return self.judge_empty(&order, &response).map(|()| None);
         }
 
         let (place, style) = match &self.shape {
             Some(shape) => shape.clone(),
-            None => self
-                .shape
-                .insert((self.find_list(&response)?, Style::of(self.first, &response.content)))
-                .clone(),
+            None => {
+                let place = self.find_list(&response)?;
+                response.set_aside(&place);
+                order.request.list = Some(place.clone());
+                self.shape.insert((place, Style::of(self.first, &response.content))).clone()
+            }
         };
-        let Some(Value::Array(items)) = response.content.pointer(&place) else {
+        // It stays `Some`, so that a problem shows the page whole.
+        let Some(items) = response.items.as_mut().map(std::mem::take) else {
             let detail = format!("page {} lacks the list that the first had", self.count());
             return Err(response.problem("The page has no such list").with_detail(detail));
         };
@@ -118,9 +125,10 @@ impl<'a> Pages<'a> {
         {
             self.sender.wire.warn(doubt);
         }
-        let keeps = self.admit(items, style);
+        let length = items.len();
+        let (items, is_cut) = self.admit(items, style);
         // The cursor of a page that `limit` has cut lies past items that were not given.
-        if keeps.len() == items.len() {
+        if !is_cut {
             self.cursor = style.cursor(&response.content).cloned().or(self.cursor.take());
         } else if self.count() == 1 && paging::is_export(&response.content) {
             self.sender.wire.warn(
@@ -128,7 +136,7 @@ impl<'a> Pages<'a> {
                  `per_page` to no more than `limit`",
             );
         }
-        self.idle_pages = if keeps.contains(&true) { 0 } else { self.idle_pages + 1 };
+        self.idle_pages = if items.is_empty() { self.idle_pages + 1 } else { 0 };
         if self.idle_pages > MAX_IDLE_PAGES {
             return Err(stopped(
                 &response,
@@ -136,7 +144,7 @@ impl<'a> Pages<'a> {
             ));
         }
 
-        let page = Page { response, place, keeps };
+        let page = Page { response, place, items, length };
         if self.received < self.limit
             && let Some(url) = self.after(&page, &order, style)?
         {
@@ -222,22 +230,23 @@ impl<'a> Pages<'a> {
             .with_detail(format!("`items` must be the key of the list; {mend}")))
     }
 
-    /// Counts in the items that are new and within the limit.
-    fn admit(&mut self, items: &[Value], style: Style) -> Vec<bool> {
-        let mut keeps = Vec::new();
-        for item in items {
+    /// Counts in the items that are new and within the limit, and says whether that left any out.
+    fn admit(&mut self, items: Items, style: Style) -> (Items, bool) {
+        let is_new = match style {
+            Style::ByTime => self.overlap.turn_to(&items),
+            Style::Forward | Style::Backward => vec![true; items.len()],
+        };
+        let mut admitted = Vec::new();
+        for (item, is_new) in items.into_iter().zip(is_new) {
             if self.received == self.limit {
-                break;
+                return (admitted, true);
             }
-            // A record that has changed since the page before is news, and stays.
-            let is_new = !self.overlap.contains(item);
-            self.received += usize::from(is_new);
-            keeps.push(is_new);
+            if is_new {
+                admitted.push(item);
+                self.received += 1;
+            }
         }
-        if style == Style::ByTime {
-            self.overlap = items.iter().cloned().collect();
-        }
-        keeps
+        (admitted, false)
     }
 
     /// Where the page after `page` is, or `None` if that was the last.
@@ -246,7 +255,7 @@ impl<'a> Pages<'a> {
         let here = &response.request(&order.request).url;
         let follow =
             |link: &str| here.join(link).map_err(|_| lost(response, "its link is not a URL"));
-        let next = match style.step(&response.content, page.keeps.is_empty()) {
+        let next = match style.step(&response.content, page.length == 0) {
             Step::End => return Ok(None),
             Step::Link(link) => follow(link)?,
             step => match (linked_in_headers(response)?, step) {
@@ -270,8 +279,8 @@ impl<'a> Pages<'a> {
             return Ok(Some(next));
         }
         let links_to_itself = next == order.request.url;
-        if links_to_itself && style.may_end_on_itself(&response.content, page.keeps.len()) {
-            if paging::is_full(&next, page.keeps.len()) {
+        if links_to_itself && style.may_end_on_itself(&response.content, page.length) {
+            if paging::is_full(&next, page.length) {
                 self.sender.wire.warn(
                     "the last page of the export is full, so more records may share its last \
                      second; ask for larger pages",
@@ -341,17 +350,6 @@ impl<'a> Pages<'a> {
 }
 
 impl Page {
-    pub(super) fn take_items(&mut self) -> Vec<Value> {
-        let list = self.response.content.pointer_mut(&self.place).and_then(Value::as_array_mut);
-        let items = list.map(std::mem::take).unwrap_or_default();
-        items
-            .into_iter()
-            .zip(&self.keeps)
-            .filter(|(_, is_kept)| **is_kept)
-            .map(|(item, _)| item)
-            .collect()
-    }
-
     /// The page's other lists, by name.
     pub(super) fn take_other_lists(&mut self) -> Vec<(String, Vec<Value>)> {
         let members = self.response.content.as_object_mut().into_iter().flatten();
