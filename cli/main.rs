@@ -10,6 +10,7 @@ mod review;
 mod run;
 mod testing;
 mod ui;
+mod uri;
 
 use std::process::ExitCode;
 

@@ -2,7 +2,12 @@
 document: { dsl: 1.0.3, namespace: examples, name: close-stale-tickets, version: 1.0.0 }
 input:
   schema:
-    document: { type: object, required: [subdomain] }
+    # Closing cannot be undone, so a misspelt `days` must not fall back to its default.
+    document:
+      type: object
+      required: [subdomain]
+      properties: { subdomain: {}, status: {}, days: {} }
+      additionalProperties: false
 use:
   authentications:
     zendesk: { oauth2: { use: zendesk } }

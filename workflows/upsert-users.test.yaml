@@ -37,4 +37,4 @@ cases:
       - run:
           input: { subdomain: acme, rows: [{ name: Kim, e-mail: kim@example.com }] }
           expect:
-            error: { detail: The table has no column `email`. }
+            error: { detail: The table needs the columns `name` and `email`. }

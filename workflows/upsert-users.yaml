@@ -23,11 +23,11 @@ use:
               body:
                 user: ${ { name, email } }
 do:
-  - hasTheColumn:
+  - hasTheColumns:
       call: assert
       with:
-        that: all(.rows[]; any(keys[]; ascii_downcase == "email"))
-        message: The table has no column `email`.
+        that: all(.rows[]; ["name", "email"] - (keys | map(ascii_downcase)) == [])
+        message: The table needs the columns `name` and `email`.
   - upsertAll:
       call: each
       with: { items: '${ .rows }', function: upsertUser, errors: collect }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use httptask_data::draft::Draft;
-use httptask_data::openapi::{entries, items};
+use httptask_data::json::{entries, items};
 use httptask_data::{pointer, text, yaml};
 use httptask_runtime::console::indent;
 use httptask_runtime::error::Error;
@@ -249,13 +249,8 @@ impl Addition<'_> {
     /// The key at `pointer`, and where its value starts.
     fn value_at(&self, pointer: &str) -> Option<(Range<usize>, usize)> {
         let key = self.file.spans().key(pointer)?;
-        let mut rest = self.file.text[key.end..].split_once(':')?.1.trim_start();
-        while rest.starts_with(['#', '&']) {
-            rest = rest
-                .split_once(if rest.starts_with('#') { &['\n'][..] } else { &[' ', '\n'] })
-                .map_or("", |(_, after)| after.trim_start());
-        }
-        Some((key, self.file.text.len() - rest.len()))
+        let start = yaml::start_of_value(&self.file.text, key.end)?;
+        Some((key, start))
     }
 
     /// Where the top-level key at `start` ends: before the next, and before the comments above that.

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::search::Index;
 use super::spec::{Catalogue, Spec};
+use crate::uri;
 
 const TOKEN_OPERATION: &str = "CreateTokenForGrantType";
 
@@ -129,7 +130,7 @@ impl<'a> Entry<'a> {
     }
 
     pub(super) fn is_zendesk(&self) -> bool {
-        self.host().ends_with(".zendesk.com")
+        uri::is_zendesk(self.host())
     }
 
     pub(super) fn is_built_in(&self) -> bool {

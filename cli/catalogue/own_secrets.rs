@@ -1,9 +1,10 @@
 //! Keeps a secret that a workflow sends to one API from going to another, whose task names it too.
 
-use httptask_data::openapi::{entries, items};
-use serde_json::Value;
+use httptask_data::json::{entries, items};
+use serde_json::{Value, json};
 
 use super::draft::identifier;
+use crate::uri::uri_of;
 
 /// A task's text in which each secret is its own API's.
 pub(super) struct Separated {
@@ -22,7 +23,7 @@ pub(super) fn separate(
     let mut separated = Separated { text: text.to_owned(), notes: Vec::new() };
     let Some(host) = host_of(task) else { return separated };
     let mut others = Vec::new();
-    collect_calls(workflow, &mut others);
+    collect_calls(workflow, &workflow["use"]["authentications"], &mut others);
     others.retain(|(other, _)| *other != host);
     let receiver = |name: &str| {
         others.iter().find(|(_, call)| ends_of(call, name).next().is_some()).map(|(host, _)| host)
@@ -45,20 +46,26 @@ pub(super) fn separate(
     separated
 }
 
-/// The host and the JSON of each call whose address is written out.
-fn collect_calls<'a>(value: &'a Value, calls: &mut Vec<(&'a str, String)>) {
-    if let Some(host) = host_of(value) {
-        return calls.push((host, value.to_string()));
+/// The host of each call, and its JSON with that of the policy that it names.
+fn collect_calls<'a>(value: &'a Value, policies: &Value, calls: &mut Vec<(&'a str, String)>) {
+    let with = &value["with"];
+    let is_a_request = with.get("endpoint").or(with.get("document")).is_some();
+    if value.get("call").is_some() && is_a_request {
+        let policy = [&with["endpoint"], with]
+            .into_iter()
+            .find_map(|owner| policies.get(owner["authentication"]["use"].as_str()?));
+        return calls.push((
+            host_of(value).unwrap_or("another address"),
+            json!([value, policy]).to_string(),
+        ));
     }
     for inner in items(value).chain(entries(value).map(|(_, member)| member)) {
-        collect_calls(inner, calls);
+        collect_calls(inner, policies, calls);
     }
 }
 
 fn host_of(task: &Value) -> Option<&str> {
-    let endpoint = &task["with"]["endpoint"];
-    let uri = endpoint.get("uri").unwrap_or(endpoint).as_str()?;
-    uri.split_once("://")?.1.split(['/', '?']).next()
+    uri_of(&task["with"])?.split_once("://")?.1.split(['/', '?']).next()
 }
 
 /// Where each `$secrets.NAME` in `text` ends.

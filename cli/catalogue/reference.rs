@@ -1,6 +1,7 @@
 //! What there is to know about an operation, for the terminal and the page alike.
 
-use httptask_data::openapi::{Operation, entries, items, plain};
+use httptask_data::json::{entries, items, plain};
+use httptask_data::openapi::Operation;
 use serde::Serialize;
 use serde_json::Value;
 

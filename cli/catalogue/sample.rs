@@ -1,6 +1,7 @@
 //! Values to try things with: a document's examples, or else ones that fit its schemas.
 
-use httptask_data::openapi::{Document, Encoding, Operation, entries, items, plain};
+use httptask_data::json::{entries, items, plain};
+use httptask_data::openapi::{Document, Encoding, Operation};
 use serde_json::Value;
 
 use super::schema::Schema;

@@ -1,6 +1,7 @@
 //! What a JSON Schema says, as far as a task and a reference need it.
 
-use httptask_data::openapi::{Document, entries, items};
+use httptask_data::json::{entries, items};
+use httptask_data::openapi::Document;
 use serde_json::Value;
 
 /// How many schemas one may be composed of.

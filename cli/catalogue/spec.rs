@@ -14,6 +14,7 @@ use url::Url;
 use zendesk_mock::ZendeskMock;
 
 use crate::discovery;
+use crate::uri::is_url;
 
 #[derive(clap::Args)]
 pub(crate) struct CatalogueOptions {
@@ -121,8 +122,4 @@ impl Spec {
             Err(finding) => Err(Error::Mistakes(Arc::new(source), vec![finding])),
         }
     }
-}
-
-fn is_url(place: &str) -> bool {
-    place.starts_with("http://") || place.starts_with("https://")
 }

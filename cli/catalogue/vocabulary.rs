@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use httptask_data::openapi::entries;
+use httptask_data::json::entries;
 use httptask_data::yaml;
 use serde::Deserialize;
 use serde_json::{Map, Value};

@@ -1,4 +1,4 @@
-//! One file a command: its options, and what it prints.
+//! The commands: their options, and what they print.
 
 mod catalogue;
 mod check;

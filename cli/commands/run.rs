@@ -1,12 +1,11 @@
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
 
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::interrupt;
 use httptask_runtime::job::{DirOption, Job, JobOptions};
 use httptask_runtime::network::NetworkOptions;
-use httptask_runtime::output::Format;
+use httptask_runtime::output::ResultOptions;
 use httptask_runtime::state::State;
 use httptask_runtime::workflow::Checks;
 
@@ -32,15 +31,9 @@ pub(super) struct Setting {
 pub(crate) struct Run {
     #[command(flatten)]
     setting: Setting,
-    /// How the output is printed
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    format: Format,
-    /// Start `$context` from this file, if there is one, and save it there after a success
-    #[arg(long, value_name = "FILE")]
-    state: Option<PathBuf>,
-    /// On failure, print the problem object on stdout
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    result: ResultOptions,
+
     /// Trace each task on stderr
     #[arg(short, long)]
     verbose: bool,
@@ -71,7 +64,7 @@ impl Setting {
 impl Run {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
         let printed = self.print_output(console).await;
-        console.with_problem_as_json(self.json, printed)
+        console.with_problem_as_json(self.result.json, printed)
     }
 
     async fn print_output(&self, console: &Console) -> Result<(), Error> {
@@ -85,7 +78,8 @@ impl Run {
 
         destination.require_connections(&file, &secrets).await?;
 
-        let mut state = self.state.as_deref().map(|path| State::open(path, console)).transpose()?;
+        let open = |path| State::open(path, self.setting.mock, console);
+        let mut state = self.result.state.as_deref().map(open).transpose()?;
         for file in state.iter().flat_map(State::files) {
             host.client = host.client.clone().never_writing(file);
         }
@@ -101,7 +95,7 @@ impl Run {
         // The spinner must be gone before the output comes.
         drop(host);
 
-        let was_delivered = self.format.print(ManuallyDrop::new(output).tree(), console);
+        let was_delivered = self.result.format.print(ManuallyDrop::new(output).tree(), console);
         state.map_or(Ok(()), |state| state.save(was_delivered, console))
     }
 }

@@ -5,8 +5,8 @@ use httptask_runtime::job::Job;
 use serde_json::Value;
 
 use super::run::Setting;
+use crate::run::Progress;
 use crate::run::test_request::{Outcome, Plan, body_text};
-use crate::run::{Progress, hint};
 
 #[derive(clap::Args)]
 pub(crate) struct TestRequest {
@@ -101,7 +101,7 @@ fn draw(outcome: &Outcome, console: &Console) -> String {
             &shown["response"]["headers"],
             &body_text(&shown["response"]["content"], false),
         ));
-        let hints: Vec<_> = outcome.hints().iter().map(|text| hint(text, console)).collect();
+        let hints: Vec<_> = outcome.hints().iter().map(|text| console.hint(text)).collect();
         parts.extend((!hints.is_empty()).then(|| hints.join("\n")));
     }
     parts.join("\n\n")

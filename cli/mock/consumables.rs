@@ -1,9 +1,12 @@
 //! What an operation uses up, and a fresh account therefore lacks: a job, an upload, a deleted ticket.
 
-use httptask_data::openapi::{placeholders, plain};
+use httptask_data::json::plain;
+use httptask_data::openapi::placeholders;
 use httptask_plugin::Task;
 use serde_json::{Value, json};
 use zendesk_mock::ZendeskMock;
+
+use crate::uri::uri_of;
 
 /// "Supplied by httptask --mock.", and a line break.
 const FILE: &str = "U3VwcGxpZWQgYnkgaHR0cHRhc2sgLS1tb2NrLgo=";
@@ -80,8 +83,7 @@ fn supply_file(owner: &mut Value) -> bool {
 }
 
 fn supply_record(mock: &ZendeskMock, task: &mut Task) -> Option<String> {
-    let endpoint = &task.arguments["endpoint"];
-    let (_, path) = endpoint.get("uri").unwrap_or(endpoint).as_str()?.split_once(".zendesk.com")?;
+    let (_, path) = uri_of(&task.arguments)?.split_once(".zendesk.com")?;
     let consumable = find(task.arguments["method"].as_str().unwrap_or("get"), path)?;
     let in_path = placeholders(path).next().map(str::to_owned);
     let (name, slot) = match in_path {

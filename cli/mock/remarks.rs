@@ -1,4 +1,4 @@
-//! What the mock's journal remarks on during a rehearsal, as hints.
+//! What the mock's journal remarks on during a run with `--mock`, as hints.
 
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,6 +1,6 @@
 //! `--mock`: a run that needs no set-up, because whatever it lacks is supplied.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -15,6 +15,7 @@ use super::consumables;
 use super::remarks::Remarks;
 use super::sandbox::{Sandbox, refused};
 use crate::pkce;
+use crate::uri;
 
 /// These parameters of a token task may be left out.
 pub(crate) const CHECKS: Checks = Checks {
@@ -42,6 +43,8 @@ pub(crate) struct Supplier {
     registered: RefCell<BTreeSet<String>>,
     /// What has been supplied since this was last taken.
     supplied: RefCell<Vec<String>>,
+    /// The latest authorization code among that.
+    pub(crate) issued_code: Cell<Option<String>>,
 }
 
 /// What a grant spends, and so only the mock can issue.
@@ -68,6 +71,7 @@ impl Supplier {
             stand_ins: RefCell::default(),
             registered: RefCell::default(),
             supplied: RefCell::default(),
+            issued_code: Cell::default(),
         }
     }
 
@@ -146,7 +150,7 @@ impl Supplier {
             .ok()
             .and_then(|url| url.host_str().map(str::to_owned));
         if let (Some(name), Some(host)) =
-            (prepared.connection(), host.filter(|host| host.ends_with(".zendesk.com")))
+            (prepared.connection(), host.filter(|host| uri::is_zendesk(host)))
             && client.connections().get(name).await?.is_none()
         {
             self.sandbox
@@ -217,7 +221,11 @@ impl Supplier {
         if let Some(credential) = credential {
             let mock = &self.sandbox.mock;
             let issued = match credential {
-                Credential::Code => mock.authorize(&authorization),
+                Credential::Code => {
+                    let code = mock.authorize(&authorization);
+                    self.issued_code.set(code.as_ref().ok().cloned());
+                    code
+                }
                 Credential::RefreshToken => {
                     mock.issue(&authorization, None).map(|tokens| tokens.refresh_token)
                 }

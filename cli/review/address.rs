@@ -4,6 +4,8 @@ use httptask_data::suggest;
 use serde_json::Value;
 use url::form_urlencoded;
 
+use crate::uri;
+
 /// What stands for a value that only a run knows.
 pub(super) const COMPUTED: &str = "${ }";
 
@@ -55,7 +57,7 @@ impl Address {
         let (place, query) = rest.split_once('?').unwrap_or((rest, ""));
         let (authority, path) = place.split_once('/').unwrap_or((place, ""));
         let host = authority.split(':').next()?.to_lowercase();
-        if !host.ends_with(".zendesk.com") {
+        if !uri::is_zendesk(&host) {
             return (!host.ends_with('}')).then_some(Self::Elsewhere);
         }
 

@@ -1,6 +1,6 @@
 //! What a task would send, and where each part of that is written.
 
-use httptask_data::openapi::entries;
+use httptask_data::json::entries;
 use httptask_data::pointer;
 use httptask_interpreter::Outline;
 use serde_json::{Value, json};

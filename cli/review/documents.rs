@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::address::{COMPUTED, is_computed};
 use super::call::{Call, Target};
+use crate::uri::is_url;
 
 /// It suits a subdomain, an id and a name alike.
 const STAND_IN: &str = "1";
@@ -47,10 +48,7 @@ pub(super) async fn load(calls: &mut [Call<'_>], folder: &Path) -> Vec<Finding> 
 }
 
 fn is_local(endpoint: &Value) -> bool {
-    let is_remote = |text: &str| {
-        ["http://", "https://"].iter().any(|scheme| text.to_lowercase().starts_with(scheme))
-    };
-    !is_computed(endpoint) && endpoint.as_str().is_some_and(|text| !is_remote(text))
+    !is_computed(endpoint) && endpoint.as_str().is_some_and(|text| !is_url(text))
 }
 
 /// `value`, which is at `at`, with the places of its expressions added to `unknown`.

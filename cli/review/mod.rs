@@ -15,10 +15,21 @@ mod traps;
 
 use httptask_data::{Finding, Findings};
 use httptask_runtime::workflow::WorkflowFile;
+use serde_json::json;
 
 use self::call::{Call, Target};
 use self::flow::Visit;
 pub(crate) use self::scope::LeastScope;
+
+/// The path of Zendesk's that `path` is not, but nearly is.
+pub(crate) fn nearly_meant(path: &str) -> Option<&'static str> {
+    let arguments = json!({ "endpoint": format!("https://acme.zendesk.com{path}") });
+    let Target::Zendesk(request) = Target::of("http", &arguments, "") else { return None };
+    match routes::look_up(&request) {
+        routes::Lookup::NearMiss(route) => Some(route.path),
+        _ => None,
+    }
+}
 
 /// The calls of one workflow, as far as they are written out.
 pub(crate) struct Review<'a> {

@@ -1,6 +1,6 @@
 //! One request against the description of its operation.
 
-use httptask_data::openapi::{entries, items};
+use httptask_data::json::{entries, items};
 use httptask_data::{Finding, Findings, Node, suggest};
 use serde_json::Value;
 

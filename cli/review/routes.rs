@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use httptask_data::openapi::{entries, items};
+use httptask_data::json::{entries, items};
 use httptask_data::suggest;
 use serde_json::Value;
 use zendesk_mock::ZendeskMock;

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use httptask_data::Finding;
-use httptask_data::openapi::{entries, items};
+use httptask_data::json::{entries, items};
 use serde_json::Value;
 
 use super::address::is_computed;
 use super::call::{Call, Target};
 use super::routes::{self, Lookup};
+use crate::run::warning_at;
 
 /// What one call needs, as far as that is known.
 #[derive(Default)]
@@ -73,12 +74,15 @@ impl Need {
 
         let may_include =
             request.may_compute("include") || included.iter().copied().any(is_computed);
-        Self {
-            names: own.into_iter().chain(sideloads).chain(impersonate).map(str::to_owned).collect(),
-            doubt: (may_include && *offered != Value::Null && own != Some("read")).then_some(
-                "its query is computed, and a sideload in `include` needs a scope of its own",
-            ),
-        }
+        let doubt = if may_include && *offered != Value::Null && own != Some("read") {
+            Some("its query is computed, and a sideload in `include` needs a scope of its own")
+        } else if is_computed(&call.arguments["headers"]) {
+            Some("its headers are computed, and `X-On-Behalf-Of` needs `impersonate`")
+        } else {
+            None
+        };
+        let names = own.into_iter().chain(sideloads).chain(impersonate);
+        Self { names: names.map(str::to_owned).collect(), doubt }
     }
 }
 
@@ -90,12 +94,10 @@ impl LeastScope {
             if let Some(reason) = doubt {
                 let how_far =
                     if names.is_empty() { "could not be judged" } else { "may need more" };
-                let mut warning = Finding::warning(
+                unjudged.push(warning_at(
                     call.reference,
-                    format!("`{}` {how_far}: {reason}", call.name),
-                );
-                warning.at_key();
-                unjudged.push(warning);
+                    &format!("`{}` {how_far}: {reason}", call.name),
+                ));
             }
             needed.extend(names);
         }

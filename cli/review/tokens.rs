@@ -1,6 +1,6 @@
 //! Tokens that a file asks for, against the calls that use them.
 
-use httptask_data::openapi::{entries, items};
+use httptask_data::json::{entries, items};
 use httptask_data::{Finding, Findings};
 use serde_json::Value;
 

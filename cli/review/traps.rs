@@ -1,6 +1,6 @@
 //! Requests that look right, and that Zendesk takes otherwise than they are meant.
 
-use httptask_data::openapi::items;
+use httptask_data::json::items;
 use httptask_data::{Finding, Findings};
 use serde_json::Value;
 

@@ -12,7 +12,7 @@ use httptask_data::Finding;
 use httptask_data::json::Json;
 use httptask_interpreter::{Call, Event, Host, Output};
 use httptask_plugin::{Client, Clock, Prepared, Problem};
-use httptask_runtime::console::{Console, DOUBTFUL};
+use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::job::task_for;
 use httptask_runtime::workflow::WorkflowFile;
@@ -88,7 +88,7 @@ impl<'a> LocalHost<'a> {
         self.report(warnings);
         if let Some(progress) = &self.progress {
             for remark in self.take_remarks() {
-                progress.aside(|console| console.err(&hint(&remark, console)));
+                progress.aside(|console| console.err(&console.hint(&remark)));
             }
         }
         result
@@ -181,10 +181,6 @@ pub(crate) fn warning_at(task: &str, message: &str) -> Finding {
     let mut warning = Finding::warning(task, message);
     warning.at_key();
     warning
-}
-
-pub(crate) fn hint(text: &str, console: &Console) -> String {
-    format!("{DOUBTFUL}hint{DOUBTFUL:#}: {}", console.clean(text))
 }
 
 /// What a command does with the calls and the events of a run.

@@ -9,5 +9,5 @@ pub(crate) mod trace;
 
 pub(crate) use self::destination::Destination;
 pub(crate) use self::examples::Examples;
-pub(crate) use self::host::{Driver, LocalHost, Showing, hint, warning_at};
+pub(crate) use self::host::{Driver, LocalHost, Showing, warning_at};
 pub(crate) use self::progress::Progress;

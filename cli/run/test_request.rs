@@ -39,6 +39,7 @@ pub(crate) struct Outcome {
     pub(crate) warnings: Vec<Finding>,
     /// What the mock supplied.
     pub(crate) note: Option<String>,
+    pub(crate) issued_code: Option<String>,
     /// What the mock remarked on.
     pub(crate) remarks: Vec<String>,
     pub(crate) error: Option<Error>,
@@ -88,6 +89,7 @@ impl Destination {
         Ok(Outcome {
             elapsed: started.elapsed(),
             note: host.supplier.and_then(Supplier::take_note),
+            issued_code: host.supplier.and_then(|supplier| supplier.issued_code.take()),
             remarks: host.take_remarks(),
             error: result.err().map(|problem| host.failed(problem)),
             ..driver.outcome.take()

@@ -45,8 +45,8 @@ impl Arrival {
         self.url.path().trim_end_matches('/').trim_end_matches(".json")
     }
 
-    /// `.json` at the end makes no difference.
+    /// `.json` or `/` at the end makes no difference.
     pub(super) fn has_path(&self, path: &str) -> bool {
-        path.trim_end_matches(".json") == self.url.path().trim_end_matches(".json")
+        path.trim_end_matches('/').trim_end_matches(".json") == self.route()
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
-use httptask_data::openapi::plain;
+use httptask_data::json::{entries, plain};
 use httptask_plugin::{Client, Problem, ProblemKind, Store};
 use httptask_runtime::error::Error;
 use httptask_runtime::workflow::WorkflowFile;
@@ -25,7 +25,7 @@ pub(super) struct Attempt<'a> {
     runner: &'a Runner,
     file: &'a TestFile,
     client: Client,
-    judge: Judge<'a>,
+    pub(super) judge: Judge<'a>,
     /// `$context`, for the runs that have `state`.
     state: Value,
     steps_taken: usize,
@@ -59,6 +59,7 @@ impl<'a> Attempt<'a> {
             console: &runner.console,
             mock: &runner.sandbox.mock,
             variables: Map::new(),
+            warnings: Vec::new(),
             folder,
         };
         Self {
@@ -164,7 +165,7 @@ impl<'a> Attempt<'a> {
                 .map_or(Ok(Map::new().into()), |formula| self.judge.evaluate(formula, &Value::Null))
         });
         let mut secrets = self.file.secrets.clone();
-        for (name, value) in more_secrets?.as_object().into_iter().flatten() {
+        for (name, value) in entries(&more_secrets?) {
             secrets.insert(name, value.clone());
         }
         // A missing secret is a mistake in the test, never the error that it expects.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use httptask_data::{Finding, pointer};
 use httptask_runtime::source::Source;
-use zendesk_mock::{Remark, RemarkKind};
+use zendesk_mock::{Remark, RemarkKind, ZendeskMock};
 
 use super::arrival::Arrival;
 use super::attempt::Ran;
@@ -57,6 +57,34 @@ fn of_remark(arrival: &Arrival, remark: &Remark, source: &Source) -> Finding {
         arrival.url.path()
     ));
     warning
+}
+
+/// What failed in a run that succeeded, where neither the workflow nor the case looked.
+pub(super) fn of_unnoticed_failures(case: &Case, runs: &[Ran], mock: &ZendeskMock) -> Vec<Finding> {
+    let successes = runs.iter().filter(|ran| ran.result.is_ok());
+    let mut warnings = Vec::new();
+    for ran in successes.clone() {
+        if let Step { pointer, action: Action::Run(run) } = &case.steps[ran.step]
+            && run.is_unchecked()
+            && let Some(status) =
+                ran.notes.collected.iter().find(|status| matches!(status, 401 | 403))
+        {
+            let message = format!(
+                "`errors: collect` took a {status} for data, and nothing checks the output"
+            );
+            warnings.push_mut(warning_at(pointer, &message)).mend("give this step an `expect`");
+        }
+    }
+
+    if let Some(last) = successes.clone().next_back()
+        && let Some(failure) = mock.unread_failures().first()
+    {
+        let message = format!("nothing read the end of a bulk job: {failure}");
+        warnings
+            .push_mut(warning_at(&case.steps[last.step].pointer, &message))
+            .mend("have the workflow poll its `job_status`, and check its `results`");
+    }
+    warnings
 }
 
 /// The faults and the stubs that no request met.

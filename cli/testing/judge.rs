@@ -1,14 +1,16 @@
 //! Holds what came of a step against what it expects.
 
-use httptask_data::openapi::plain;
+use httptask_data::json::plain;
 use httptask_data::{Finding, suggest};
 use httptask_interpreter::Formula;
 use httptask_runtime::console::{Console, shortened};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use zendesk_mock::ZendeskMock;
 
 use super::expectation::{Expectation, Placed, first_difference};
 use super::folder::CaseFolder;
+
+pub(super) const DOES_NOT_HOLD: &str = "this does not hold";
 
 /// The error is a finding in the test file.
 pub(super) type Outcome<T = ()> = Result<T, Box<Finding>>;
@@ -19,6 +21,8 @@ pub(super) struct Judge<'a> {
     pub(super) mock: &'a ZendeskMock,
     pub(super) variables: Map<String, Value>,
     pub(super) folder: CaseFolder,
+    /// About checks that passed, and could hardly have failed.
+    pub(super) warnings: Vec<Finding>,
 }
 
 impl Judge<'_> {
@@ -78,7 +82,12 @@ impl Judge<'_> {
         }
     }
 
-    fn compare(&self, subset: Option<&Placed>, conditions: &[Placed], actual: &Value) -> Outcome {
+    fn compare(
+        &mut self,
+        subset: Option<&Placed>,
+        conditions: &[Placed],
+        actual: &Value,
+    ) -> Outcome {
         if let Some(Placed { formula, pointer }) = subset
             && let Some((at, expected, found)) =
                 first_difference(&self.evaluate(formula, actual)?, Some(actual), pointer)
@@ -94,10 +103,21 @@ impl Judge<'_> {
             return Err(finding);
         }
         for Placed { formula, pointer } in conditions {
-            if matches!(self.evaluate(formula, actual)?, Value::Null | Value::Bool(false)) {
-                let mut finding = Finding::error(pointer, "this does not hold");
+            let verdict = self.evaluate(formula, actual)?;
+            let is_false = |value: &Value| matches!(value, Value::Null | Value::Bool(false));
+            let verdicts = verdict
+                .as_array()
+                .filter(|all| all.iter().all(|one| one.is_boolean() || one.is_null()));
+            if is_false(&verdict) || verdicts.is_some_and(|all| all.iter().any(is_false)) {
+                let mut finding = Finding::error(pointer, DOES_NOT_HOLD);
                 finding.note(format!("actual: {}", self.show(actual)));
                 return Err(finding.into());
+            }
+            if [json!(0), json!(""), json!([]), json!({})].contains(&verdict) {
+                let message = format!("this gives {verdict}, which to jq is true");
+                self.warnings
+                    .push_mut(Finding::warning(pointer, message))
+                    .mend("compare it, as in `length > 0`");
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use httptask_runtime::console::plain;
+use httptask_runtime::console::without_colours;
 use httptask_runtime::error::Error;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
@@ -37,7 +37,7 @@ impl Junit {
         let mut case = TestCase::new(name, status);
         case.set_classname(file).set_time(elapsed);
         if !warnings.is_empty() {
-            case.set_system_err(plain(warnings));
+            case.set_system_err(without_colours(warnings));
         }
         self.suite(file).add_test_case(case);
     }
@@ -51,7 +51,7 @@ impl Junit {
     pub(super) fn add_warnings(&mut self, file: &str, warnings: &str) {
         let suite = self.suite(file);
         let earlier = suite.system_err.as_deref().unwrap_or_default();
-        suite.set_system_err(format!("{earlier}{}", plain(warnings)));
+        suite.set_system_err(format!("{earlier}{}", without_colours(warnings)));
     }
 
     fn suite(&mut self, name: &str) -> &mut TestSuite {
@@ -77,7 +77,7 @@ impl Junit {
 impl Complaint {
     fn status(self, kind: NonSuccessKind) -> TestCaseStatus {
         let mut status = TestCaseStatus::non_success(kind);
-        status.set_message(self.message).set_description(plain(&self.details));
+        status.set_message(self.message).set_description(without_colours(&self.details));
         status
     }
 }

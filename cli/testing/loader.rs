@@ -29,7 +29,8 @@ impl Loader {
             let file = load()
                 .map_err(Error::from)
                 .and_then(|source| WorkflowFile::read(source, Checks::default()));
-            self.complaints.push(file.as_ref().map_or_else(Error::clone, WorkflowFile::warnings));
+            self.complaints
+                .push(file.as_ref().map_or_else(Error::clone, WorkflowFile::warning_report));
             file.ok().map(Rc::new)
         };
         self.workflows.entry(discovery::identity(path)).or_insert_with(read).clone()

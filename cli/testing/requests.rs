@@ -1,7 +1,7 @@
 //! The `requests` step. The doc comments are what editors show.
 
-use httptask_data::Node;
-use httptask_data::openapi::entries;
+use httptask_data::json::entries;
+use httptask_data::{Node, suggest};
 use httptask_interpreter::Formula;
 use httptask_runtime::console::count;
 use schemars::JsonSchema;
@@ -11,6 +11,7 @@ use super::arrival::Arrival;
 use super::expectation::first_difference;
 use super::judge::{Judge, Outcome, failure};
 use super::subset;
+use crate::{review, uri};
 
 /// How many requests that nearly match are shown.
 const SHOWN: usize = 3;
@@ -45,11 +46,8 @@ impl Requests {
         let mut fields = node.fields()?;
         let [path, method, host] =
             ["path", "method", "host"].map(|key| fields.optional(key)?.text());
-        if path.as_ref().is_some_and(|path| !path.starts_with('/') || path.contains('?')) {
-            node.get("path")?
-                .error("no request can have this path")
-                .mend("start it with `/`, and put the query under `query`");
-        }
+        let count = fields.optional("count").and_then(|node| node.number());
+        check_address(node, [&path, &method, &host].map(Option::as_deref), count);
         let [query, headers] = ["query", "headers"]
             .map(|key| Formula::value(&subset::read(fields.optional(key)?)?, variables));
         Some(Self {
@@ -60,7 +58,7 @@ impl Requests {
             host,
             status: fields.optional("status").and_then(|node| node.number()),
             body: fields.optional("body").and_then(|node| Formula::value(&node, variables)),
-            count: fields.optional("count").and_then(|node| node.number()),
+            count,
         })
     }
 
@@ -119,6 +117,41 @@ impl Requests {
                 .is_none_or(|method| method.eq_ignore_ascii_case(&arrival.method))
             && self.status.is_none_or(|status| status == arrival.status)
             && self.host.as_ref().is_none_or(|host| host.eq_ignore_ascii_case(&arrival.host))
+    }
+}
+
+/// What no request can match would pass any `count: 0`.
+fn check_address(node: &Node<'_>, [path, method, host]: [Option<&str>; 3], count: Option<usize>) {
+    const METHODS: [&str; 7] = ["get", "post", "put", "patch", "delete", "head", "options"];
+    if let (Some(path), Some(node)) = (path, node.get("path")) {
+        if !path.starts_with('/') || path.contains('?') {
+            node.error("no request can have this path")
+                .mend("start it with `/`, and put the query under `query`");
+        } else if path.contains(['{', '}']) || path.split('/').any(|part| part.starts_with('*')) {
+            node.error("a path is matched as it is written, with no pattern or expression")
+                .mend("write it out, or match by `method` alone");
+        } else if count == Some(0)
+            && host.is_none_or(uri::is_zendesk)
+            && let Some(meant) = review::nearly_meant(path)
+        {
+            node.warning("Zendesk has no such path, so this cannot fail")
+                .mend(format!("did you mean `{meant}`?"));
+        }
+    }
+    if let (Some(method), Some(node)) = (method.map(str::to_lowercase), node.get("method"))
+        && !METHODS.contains(&&*method)
+        && let Some(meant) = suggest::nearest(&method, METHODS)
+    {
+        node.error(format!("`{method}` is not an HTTP method"))
+            .mend(format!("did you mean `{meant}`?"));
+    }
+    if let (Some(host), Some(node)) = (host, node.get("host")) {
+        let mend = "write one like `acme.zendesk.com`";
+        if host.contains(['/', '*']) {
+            node.error("no request can have this host").mend(mend);
+        } else if count == Some(0) && !host.contains(['.', ':']) && host != "localhost" {
+            node.warning("this is not a whole host name").mend(mend);
+        }
     }
 }
 

@@ -62,10 +62,23 @@ impl Runner {
 
     pub(crate) async fn run(&self, file: &TestFile, case: &Case) -> Verdict {
         let started = Instant::now();
-        let (failure, runs) = self.attempt(file, case).await;
+        let mut attempt = Attempt::new(self, file);
+        let unmet = attempt.begin_with(&case.steps).await.err();
+        let Attempt { runs, cause, judge, .. } = attempt;
+        let failure = unmet.map(|finding| {
+            Box::new(Failure {
+                finding: *finding,
+                cause,
+                journal: self.traffic.read(<[_]>::to_vec),
+            })
+        });
+
         let mut doubts = self.traffic.read(|arrivals| doubts::of_runs(&runs, arrivals));
         let (mut trials, mut left_out) = (Vec::new(), 0);
         if failure.is_none() {
+            let unnoticed = doubts::of_unnoticed_failures(case, &runs, &self.sandbox.mock);
+            let warnings = judge.warnings.into_iter().chain(unnoticed);
+            doubts.extend(warnings.map(|warning| (file.source.clone(), warning)));
             doubts.extend(doubts::of_idle_steps(file, case, &self.traffic));
             if self.tries_faults && case.faults {
                 left_out = self.traffic.read(|arrivals| faults::left_out(&runs, arrivals));
@@ -73,14 +86,5 @@ impl Runner {
             }
         }
         Verdict { elapsed: started.elapsed(), failure, doubts, runs, trials, left_out }
-    }
-
-    async fn attempt(&self, file: &TestFile, case: &Case) -> (Option<Box<Failure>>, Vec<Ran>) {
-        let mut attempt = Attempt::new(self, file);
-        let failure = attempt.begin_with(&case.steps).await.err().map(|finding| {
-            let journal = self.traffic.read(<[_]>::to_vec);
-            Box::new(Failure { finding: *finding, cause: attempt.cause, journal })
-        });
-        (failure, attempt.runs)
     }
 }

@@ -124,6 +124,14 @@ impl Step {
     }
 }
 
+impl Run {
+    /// Whether nothing is asked of its output, now or in a later step.
+    pub(super) fn is_unchecked(&self) -> bool {
+        let Expectation { output, that, files, .. } = &self.expect;
+        self.r#as.is_none() && output.is_none() && that.is_empty() && files.is_empty()
+    }
+}
+
 impl Consent {
     fn read(fields: &mut Fields<'_>) -> Self {
         let client_id = fields

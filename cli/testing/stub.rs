@@ -1,4 +1,4 @@
-//! Answers for other hosts, mounted over the mock.
+//! The `stub` step: answers that take the mock's place. The doc comments are what editors show.
 
 use httptask_data::Node;
 use hyper::header::{HeaderName, HeaderValue};

@@ -2,7 +2,7 @@
 //! be absent.
 
 use httptask_data::Node;
-use httptask_data::openapi::{entries, plain};
+use httptask_data::json::{entries, plain};
 use serde_json::Value;
 
 use super::arrival::Arrival;

@@ -9,6 +9,7 @@ use zendesk_mock::JournalEntry;
 
 use super::arrival::Arrival;
 use super::stub::Stub;
+use crate::uri;
 
 /// It is asked about every request before the mock is, and so keeps the record of them all.
 #[derive(Clone, Default)]
@@ -102,8 +103,7 @@ impl Match for Traffic {
     /// Takes every request for a stubbed host that is not Zendesk's, so that the mock never answers it.
     fn matches(&self, request: &Request) -> bool {
         let (mut state, mut arrival) = (self.state(), Arrival::of(request));
-        let is_foreign =
-            |stub: &Stub| stub.host == arrival.host && !stub.host.ends_with(".zendesk.com");
+        let is_foreign = |stub: &Stub| stub.host == arrival.host && !uri::is_zendesk(&stub.host);
         let is_stubbed =
             state.stubs.iter().any(|(stub, _)| is_foreign(stub) || stub.matches(&arrival));
         let senders = || state.senders.values();

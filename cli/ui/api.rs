@@ -22,6 +22,7 @@ use crate::mock;
 use crate::review::Review;
 use crate::run::test_request::{Outcome, Plan};
 use crate::run::{Destination, Examples};
+use crate::uri::uri_of;
 
 const MAX_RESULTS: usize = 50;
 
@@ -30,7 +31,7 @@ pub(crate) struct Api {
     pub(crate) index: Index,
     /// The only workflow that is ever written.
     pub(crate) file: Option<PathBuf>,
-    /// The folder for the files of test requests.
+    /// The folder for files.
     pub(crate) dir: PathBuf,
     pub(crate) secrets: Secrets,
     pub(crate) real: Destination,
@@ -115,8 +116,13 @@ impl Api {
             }
             Question::Code { task, opened, input } => {
                 let (_, tried) = self.try_out(task, opened.as_ref(), input, true, false).await?;
-                let code = tried.request().map(|request| request.to_json()["body"]["code"].take());
-                tried.error.map_or_else(|| Ok(json!({ "code": code })), Err)
+                let code = tried.issued_code.ok_or_else(|| {
+                    Error::usage(
+                        "the task has a code already",
+                        "Take it out of the input, or out of the task.",
+                    )
+                });
+                tried.error.map_or_else(|| Ok(json!({ "code": code? })), Err)
             }
             Question::Add { name, task } => self.add(name.trim(), &task),
             Question::Tasks => Ok(self.tasks()),
@@ -299,7 +305,7 @@ impl Api {
         let saved = Saved::read(self.file()?)?;
         let text = saved.excerpt(reference)?.text();
         let task = saved.source.value.pointer(reference).unwrap_or(&Value::Null);
-        let endpoint = &task["with"]["endpoint"];
+
         let (method, uri) = match task["call"].as_str() {
             Some("zendesk-token") => ("post", Some("https://acme.zendesk.com/oauth/tokens")),
             function => (
@@ -308,7 +314,7 @@ impl Api {
                 } else {
                     "get"
                 }),
-                endpoint.get("uri").unwrap_or(endpoint).as_str(),
+                uri_of(&task["with"]),
             ),
         };
         let entry = uri.and_then(|uri| catalogue::for_request(&self.catalogue.0, method, uri));

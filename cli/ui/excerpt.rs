@@ -48,7 +48,7 @@ impl<'a> Excerpt<'a> {
         }
         let line = source.line_around(key.start);
         let column = file[line.start..key.start].trim_end_matches(['"', '\'']).chars().count();
-        let start = start_of_value(file, key.end)?;
+        let start = yaml::start_of_value(file, key.end)?;
 
         if file[start..].starts_with('{') {
             let range = start..start + length_of_braces(&file[start..])?;
@@ -133,16 +133,6 @@ impl<'a> Excerpt<'a> {
         };
         narrowed(self.file, range, &text)
     }
-}
-
-/// Past the colon after the key that ends at `key_end`, and past any anchor, tag and comment.
-fn start_of_value(file: &str, key_end: usize) -> Option<usize> {
-    let mut rest = file[key_end..].split_once(':')?.1.trim_start();
-    while rest.starts_with(['#', '&', '!']) {
-        let ends: &[char] = if rest.starts_with('#') { &['\n'] } else { &[' ', '\n'] };
-        rest = rest.split_once(ends)?.1.trim_start();
-    }
-    Some(file.len() - rest.len())
 }
 
 /// Of the map that `text` starts with. The parser says where that ends, so that no brace in a

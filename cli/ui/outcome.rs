@@ -1,7 +1,7 @@
 //! What came of a test request or a run, as the page gets it: masked, and with bodies as text,
 //! because a browser would round an id past 53 bits.
 
-use httptask_runtime::console::{Console, plain, shortened};
+use httptask_runtime::console::{Console, shortened, without_colours};
 use httptask_runtime::error::Error;
 use httptask_runtime::workflow::WorkflowFile;
 use serde_json::{Value, json};
@@ -14,7 +14,7 @@ const MAX_TRIPS: usize = 20;
 const MAX_OUTPUT_CHARACTERS: usize = 20_000;
 
 pub(super) fn draw(error: &Error, console: &Console) -> String {
-    plain(&console.draw(error))
+    without_colours(&console.draw(error))
 }
 
 pub(super) fn of_request(outcome: &Outcome, file: &WorkflowFile, console: &Console) -> Value {

@@ -218,7 +218,7 @@ function onPress(button, question, then) {
 }
 
 /** @param {boolean} curl */
-function trial(curl) {
+function testRequest(curl) {
   return { ask: "test-request", task: task.value, opened, input: input.value, mock: usesMock.checked, curl };
 }
 
@@ -260,8 +260,8 @@ function takeCode({ code }) {
   showOutcome({ added: "The input has a new `code`. It works once, and for 120 seconds on the mock's clock." });
 }
 
-onPress(testButton, () => trial(false));
-onPress(part("curl", HTMLButtonElement), () => trial(true), copy);
+onPress(testButton, () => testRequest(false));
+onPress(part("curl", HTMLButtonElement), () => testRequest(true), copy);
 onPress(addButton, () => ({ ask: "add", name: taskName.value, task: task.value }), afterAdding);
 onPress(saveButton, () => ({ ask: "save", task: task.value, opened }), afterSaving);
 onPress(codeButton, () => ({ ask: "code", task: task.value, opened, input: inputWithoutCode() }), takeCode);

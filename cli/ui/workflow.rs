@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use httptask_data::openapi::entries;
+use httptask_data::json::entries;
 use httptask_data::{Finding, pointer, text};
 use httptask_runtime::error::Error;
 use httptask_runtime::source::Source;

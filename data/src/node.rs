@@ -4,7 +4,7 @@ use std::cell::{RefCell, RefMut};
 
 use serde_json::{Map, Value};
 
-use crate::{Finding, Severity, pointer, suggest};
+use crate::{Finding, pointer, suggest};
 
 /// Keys that people bring from other tools, and ours for each.
 const OTHER_TOOLS_WORDS: [(&str, &str); 7] = [
@@ -65,10 +65,7 @@ impl<'a> Node<'a> {
 
     /// Reports a warning here.
     pub fn warning(&self, message: impl Into<String>) -> RefMut<'a, Finding> {
-        self.findings.push(Finding {
-            severity: Severity::Warning,
-            ..Finding::error(&*self.pointer, message)
-        })
+        self.findings.push(Finding::warning(&*self.pointer, message))
     }
 
     /// Reports an error here, with its mend, and gives up on this value.

@@ -194,11 +194,9 @@ impl Client {
         let mut prepared = functions::prepare(task, &self.sender).await?;
         let order = &mut prepared.order;
         order.terms.timeout = task.timeout;
-        if let Some(Bearer::Connection { name, otherwise }) = &order.bearer
-            && order.may_leave_zendesk
+        if matches!(order.bearer, Some(Bearer::Connection { .. }))
+            && order.may_be_foreign
             && !is_zendesk(&order.request.url)
-            && (otherwise.is_none()
-                || self.connections().get(name).await.is_ok_and(|stored| stored.is_some()))
         {
             order.bearer = None;
         }
@@ -264,6 +262,7 @@ impl Client {
             &request,
             token.as_deref(),
             prepared.purpose.output_file(),
+            prepared.order.terms.redirects,
             (!reveal).then_some(self.masker()),
         )
     }

@@ -78,7 +78,10 @@ impl Folder {
             Ok(metadata) => Some((path, metadata.len())),
             Err(cause) => node.refuse(
                 format!("cannot read {}: {cause}", path.display()),
-                "give its path inside the folder of --dir",
+                match self.fallback {
+                    Some(_) => "give its path from the folder of the test file",
+                    None => "give its path inside the folder of --dir",
+                },
             ),
         }
     }
@@ -100,8 +103,8 @@ impl Target {
         Draft::new(&self.path).map_err(|cause| self.failed(cause))
     }
 
-    /// Lets `finish` complete the draft, and puts that in place. Both may take long, so they get a
-    /// thread; if the caller has gone by the time of the commit, the old file stays.
+    /// Lets `finish` complete the draft, and puts that in place. Completing it may take long, so
+    /// that gets a thread; if the caller has gone by then, the old file stays.
     pub(crate) async fn commit<T: Send + 'static>(
         &self,
         wire: &Wire,

@@ -35,7 +35,11 @@ pub(crate) trait Purpose: Send + Sync + RefUnwindSafe {
     }
 
     /// Sends all that there is to send, and gives the task's output.
-    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem>;
+    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem> {
+        let response = self.send(order, sender).await?.response;
+        self.judge(order, &response)?;
+        Ok(Json::Tree(response.content))
+    }
 
     /// Where the body of its response is saved.
     fn output_file(&self) -> Option<&Path> {

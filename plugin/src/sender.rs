@@ -46,8 +46,9 @@ pub(crate) struct Order {
     pub(crate) request: Request,
     pub(crate) bearer: Option<Bearer>,
     pub(crate) terms: Terms,
-    /// Its URL may be anybody's. If that is not Zendesk's, it goes without a connection's token.
-    pub(crate) may_leave_zendesk: bool,
+    /// Its URL may be anybody's. If that is not Zendesk's, it goes without a connection's token,
+    /// stored or in a secret.
+    pub(crate) may_be_foreign: bool,
 }
 
 /// A token that is fetched when the request is sent.
@@ -68,7 +69,7 @@ impl Order {
             terms: repeat::terms(&request, redirects),
             request,
             bearer: None,
-            may_leave_zendesk: false,
+            may_be_foreign: false,
         }
     }
 }

@@ -11,7 +11,7 @@ pub const FAILED: u8 = 1;
 /// A bad file or bad usage, and nothing was sent.
 pub const BAD_USAGE: u8 = 2;
 /// A connection must be authorized again.
-pub const MUST_AUTHORIZE: u8 = 3;
+const MUST_AUTHORIZE: u8 = 3;
 
 /// Why a command failed.
 #[derive(Clone)]
@@ -43,7 +43,7 @@ impl Error {
     }
 
     /// The status that the process ends with.
-    pub fn exit_status(&self) -> u8 {
+    pub(crate) fn exit_status(&self) -> u8 {
         match self {
             Self::Mistakes(..) => BAD_USAGE,
             Self::Problem { problem, .. } if problem.reauthorize.is_some() => MUST_AUTHORIZE,

@@ -92,7 +92,11 @@ fn parse_member<'a>(member: &'a str, console: &Console) -> Result<(&'a str, Valu
     let not_json = |cause: String| {
         Error::usage(
             format!("the value of -i {key}:= is not JSON: {cause}"),
-            format!("For text, write -i {key}=TEXT."),
+            if Path::new(text).is_file() {
+                format!("To read that file, write -i {key}:=@{text}.")
+            } else {
+                format!("For text, write -i {key}=TEXT.")
+            },
         )
     };
     serde_json::from_str::<serde::de::IgnoredAny>(text)

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use httptask_data::openapi::{entries, items};
+use httptask_data::json::{entries, items};
 use httptask_data::{Finding, pointer, suggest};
 use serde_json::Value;
 

@@ -1,13 +1,27 @@
 //! A workflow's output, in the format that was asked for.
 
 use std::io::{self, Cursor, IsTerminal, Write};
+use std::path::PathBuf;
 
-use httptask_data::json::{Tree, View};
-use httptask_data::openapi::{items, plain};
+use httptask_data::json::{Tree, View, items, plain};
 use httptask_data::table::{Spool, Writer};
 use serde::Serialize;
 
 use crate::console::{Console, printable};
+
+/// The options that say what becomes of a run's result.
+#[derive(clap::Args)]
+pub struct ResultOptions {
+    /// How the output is printed
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub format: Format,
+    /// Start `$context` from this file, if there is one, and save it there after a success
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
+    /// On failure, print the problem object on stdout
+    #[arg(long)]
+    pub json: bool,
+}
 
 /// How an output is printed. In all but JSON, a list gives a line for each item, and anything else one line.
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

@@ -23,13 +23,18 @@ pub struct State {
     /// What the last run that succeeded has left; at first, an empty map.
     pub context: Value,
     path: PathBuf,
+    is_the_mocks: bool,
     /// `FILE.lock`, which stays: removing it would let two runs lock two files of one name.
     _lock: File,
 }
 
 impl State {
-    /// Waits for any other run on `path` to end, and reads what that has left.
-    pub fn open(path: &Path, console: &Console) -> Result<Self, Error> {
+    /// Waits for any other run on `path` to end, and reads what that has left. A cursor of the
+    /// mock's and a real one must not take each other's place, so a file `is_the_mocks` or not.
+    pub fn open(path: &Path, is_the_mocks: bool, console: &Console) -> Result<Self, Error> {
+        if path == "-" {
+            return Err(Error::usage("the state cannot be kept in `-`", "--state takes a file."));
+        }
         // Through a link, two names are one file, and the link must outlast a save.
         let real = path
             .canonicalize()
@@ -47,9 +52,9 @@ impl State {
 
         let is_first_run =
             real.symlink_metadata().is_err_and(|cause| cause.kind() == ErrorKind::NotFound);
-        let context = if is_first_run { json!({}) } else { read(path)? };
+        let context = if is_first_run { json!({}) } else { read(path, is_the_mocks)? };
         console.masker.learn_from_data(&context);
-        Ok(Self { context, path: real, _lock: lock })
+        Ok(Self { context, path: real, is_the_mocks, _lock: lock })
     }
 
     /// The file and its lock.
@@ -69,8 +74,11 @@ impl State {
                 self.path.display()
             ))
         };
-        let saved =
-            format!("{:#}\n", json!({ "version": FORMAT_VERSION, "context": self.context }));
+        let mut saved = json!({ "version": FORMAT_VERSION, "context": self.context });
+        if self.is_the_mocks {
+            saved["mock"] = true.into();
+        }
+        let saved = format!("{saved:#}\n");
         // What passes the limits on files would be taken for damage next time.
         text::decode(saved.as_bytes())
             .and_then(|text| yaml::parse_json(&text))
@@ -83,6 +91,11 @@ impl State {
         });
         written.map_err(|cause| not_saved(cause.to_string()))?;
 
+        if self.context == json!({}) {
+            console.warn(
+                "`$context` is empty, so the next run starts afresh; a task's `export` fills it",
+            );
+        }
         if console.clean_value(&self.context) != self.context {
             console.warn(&format!(
                 "`$context` holds a secret, and so {} does too",
@@ -112,7 +125,7 @@ fn lock(path: &Path, before_waiting: impl FnOnce()) -> io::Result<File> {
     Ok(lock)
 }
 
-fn read(path: &Path) -> Result<Value, Error> {
+fn read(path: &Path, is_the_mocks: bool) -> Result<Value, Error> {
     let mut source = Source::read(path)?;
     source.is_secret = true;
     let source = source.parse_with(|text| {
@@ -125,7 +138,15 @@ fn read(path: &Path) -> Result<Value, Error> {
 
     let findings = Findings::default();
     let context = context_in(&findings.root(&source.value));
-    context.ok_or_else(|| Error::Mistakes(source.clone(), findings.take()))
+    let context = context.ok_or_else(|| Error::Mistakes(source.clone(), findings.take()))?;
+    if (source.value["mock"] == true) != is_the_mocks {
+        let kind = if is_the_mocks { "real runs" } else { "runs with --mock" };
+        return Err(Error::usage(
+            format!("{} holds the state of {kind}", path.display()),
+            "Give this run a state file of its own.",
+        ));
+    }
+    Ok(context)
 }
 
 fn context_in(file: &Node<'_>) -> Option<Value> {

@@ -83,7 +83,7 @@ impl WorkflowFile {
     }
 
     /// Its warnings, to report.
-    pub fn warnings(&self) -> Error {
+    pub fn warning_report(&self) -> Error {
         Error::Mistakes(self.source.clone(), self.warnings.clone())
     }
 
@@ -91,7 +91,7 @@ impl WorkflowFile {
     pub(crate) fn announce(&self, console: &Console) {
         console.masker.learn_from(&self.source.value);
         if !self.warnings.is_empty() {
-            console.report(&self.warnings());
+            console.report(&self.warning_report());
         }
     }
 

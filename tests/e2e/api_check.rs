@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use httptask_data::openapi::{Document, Location, Operation, entries, items};
+use httptask_data::json::{entries, items};
+use httptask_data::openapi::{Document, Location, Operation};
 use serde_json::{Map, Value, json};
 
 use crate::project::{Project, Ran, workflow, zendesk_call};

@@ -1,6 +1,7 @@
 //! `search`, `show`, `add` and `call: openapi`.
 
-use httptask_data::openapi::{Document, entries, items, plain};
+use httptask_data::json::{entries, items, plain};
+use httptask_data::openapi::Document;
 use serde_json::json;
 use zendesk_mock::ZendeskMock;
 

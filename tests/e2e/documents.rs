@@ -101,7 +101,7 @@ fn an_update_invents_nothing_and_its_comments_can_be_taken_up() {
         (
             "post /customers/{id}",
             "application/x-www-form-urlencoded",
-            Value::Null,
+            json!(""),
             json!("balance=7&email=a"),
         ),
     ] {
@@ -113,13 +113,13 @@ fn an_update_invents_nothing_and_its_comments_can_be_taken_up() {
             ),
         );
         let body = request(&project, "w.yaml", "-i id=1")["body"].take();
-        assert!(body == empty || body == "", "{body}");
+        assert_eq!(body, empty);
         project.file(
             "w.yaml",
             project.read("w.yaml").replace("# balance", "balance").replace("# email", "email"),
         );
         let body = request(&project, "w.yaml", "-i id=1 -i balance:=7 -i email=a")["body"].take();
-        assert!(body == filled || body == json!({ "balance": "7", "email": "a" }), "{body}");
+        assert_eq!(body, filled);
     }
 
     let schema = "required: [name], properties: { name: { type: string, example: Rex }, age: { type: integer } }";
@@ -294,4 +294,24 @@ fn a_fragment_hides_no_parameter_and_maps_in_a_list_stay_apart() {
         request(&project, "w.yaml", r#"-i ids:=[1,2] -i a:=[{"b":1},{"b":2}]"#)["uri"],
         "https://api.example.com/?ids=1,2&a%5B0%5D%5Bb%5D=1&a%5B1%5D%5Bb%5D=2"
     );
+}
+
+#[test]
+fn a_secret_that_goes_elsewhere_by_any_route_is_not_reused() {
+    let bearer = "{ bearer: { token: '${ $secrets.token }' } }";
+    let document = "openapi: 3.1.0\nservers: [url: 'https://api.other.example']\nsecurity: [b: []]\n\
+        components: { securitySchemes: { b: { type: http, scheme: bearer } } }\n\
+        paths: { /x: { get: { operationId: GetX } } }";
+    for endpoint in [
+        "uri: 'https://api.first.example/', authentication: { use: first }".to_owned(),
+        format!("uri: '${{ .url }}', authentication: {bearer}"),
+    ] {
+        let text = format!(
+            "use:\n  secrets: [token]\n  authentications: {{ first: {bearer} }}\n\
+             do:\n  - a: {{ call: http, with: {{ method: get, endpoint: {{ {endpoint} }} }} }}\n"
+        );
+        let project = Project::new();
+        project.file("api.yaml", document).file("w.yaml", crate::project::workflow(&text));
+        project.run("add GetX --spec api.yaml --to w.yaml").exits(0).says("reads `other_token`");
+    }
 }

@@ -171,3 +171,75 @@ fn the_examples_tests_fail_when_their_jobs_are_broken() {
         project.run(&format!("test workflows/{job}.test.yaml")).exits(1);
     }
 }
+
+#[test]
+fn a_count_of_none_needs_an_address_that_a_request_could_have() {
+    let tasks = one("delete tickets/30000000001/", "");
+    for (wanted, status, message) in [
+        ("path: /api/v2/tickets/30000000002", 0, "1 passed"),
+        ("path: /api/v2/tickets/30000000001", 1, "the actual count is 1"),
+        ("path: '/api/v2/tickets/{id}'", 2, "no pattern or expression"),
+        ("path: '/api/v2/tickets/*'", 2, "no pattern or expression"),
+        ("path: /tickets/update_many", 1, "did you mean `/api/v2/tickets/update_many`?"),
+        ("method: delte", 2, "did you mean `delete`?"),
+        ("host: 'https://acme.zendesk.com'", 2, "no request can have this host"),
+        ("host: acme", 1, "not a whole host name"),
+    ] {
+        let step = format!("requests: {{ {wanted}, count: 0 }}");
+        case(Project::new(), &tasks, &["run:", &step])
+            .run("test . --strict")
+            .exits(status)
+            .says(message);
+    }
+}
+
+#[test]
+fn a_list_of_conditions_holds_only_if_each_does() {
+    for (that, status, message) in [
+        ("map(. > 0)", 0, "1 passed"),
+        ("map(. > 1)", 1, "this does not hold"),
+        ("map(null)", 1, "this does not hold"),
+        ("map(select(. > 2)) | length", 0, "this gives 0, which to jq is true"),
+    ] {
+        let step = format!("run: {{ expect: {{ that: '{that}' }} }}");
+        let project = case(Project::new(), "do: [a: { set: '${ [1, 2] }' }]", &[&step]);
+        project.run("test .").exits(status).says(message);
+
+        let assertion = format!("{{ call: assert, with: {{ that: '[1, 2] | {that}' }} }}");
+        project.file("t.yaml", assertion).run("run t.yaml").exits(status);
+    }
+}
+
+#[test]
+fn a_bulk_job_that_fails_unread_is_warned_of() {
+    for (id, steps, is_warned_of) in [
+        (30_000_000_001_u64, &["run:"][..], false),
+        (5, &["run:"], true),
+        (5, &["run:", "advance: 1m"], true),
+        (5, &["run:", "advance: 1m", "api: { path: /api/v2/job_statuses }"], false),
+    ] {
+        let update = format!("query: {{ ids: {id} }}, body: {{ ticket: {{ status: solved }} }}");
+        let ran =
+            case(Project::new(), &one("put tickets/update_many", &update), steps).run("test .");
+        assert_eq!(
+            ran.exits(0).all().contains("1 of 1 items failed"),
+            is_warned_of,
+            "{}",
+            ran.all()
+        );
+    }
+}
+
+#[test]
+fn a_collected_refusal_that_nothing_checks_is_warned_of() {
+    let tasks = format!(
+        "use: {{ functions: {{ f: {} }} }}\ndo: [a: {{ call: each, with: {{ items: [1], function: f, errors: collect }} }}]",
+        zendesk_call("get users", "")
+    );
+    for (run, is_warned_of) in [("run:", true), ("run: { expect: { that: 'length == 1' } }", false)]
+    {
+        let steps = ["fault: { path: /api/v2/users, status: 403 }", run];
+        let ran = case(Project::new(), &tasks, &steps).run("test .");
+        assert_eq!(ran.exits(0).all().contains("took a 403 for data"), is_warned_of);
+    }
+}

@@ -246,3 +246,10 @@ fn a_token_in_an_item_that_is_only_passed_on_is_masked_from_then_on() {
         assert!(project.read("a.json").contains("Tok3n-0123456789"));
     }
 }
+
+#[test]
+fn a_list_of_errors_is_not_taken_for_the_items() {
+    let pages = json!([{ "ok": false, "errors": [{ "message": "denied" }] }]);
+    export(&Project::new(), "tickets", json!({}), pages.clone()).exits(1).says("no such list");
+    export(&Project::new(), "tickets", json!({ "items": "errors" }), pages).exits(0).says("denied");
+}

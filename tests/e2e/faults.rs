@@ -163,3 +163,14 @@ fn a_comment_is_doubled_though_its_digits_differ_and_the_run_fails() {
         "  - early: { call: assert, with: { that: 'now == $workflow.startedAt.epoch.seconds' } }";
     faults(&format!("{tasks}{check}"), "run:").exits(1).says("twice").says("1 wrong");
 }
+
+#[test]
+fn the_time_of_an_edit_is_no_difference() {
+    let route = "put help_center/articles/ID/translations/en-us";
+    let list = zendesk_call("get help_center/articles", "");
+    let id =
+        Project::new().file("t.yaml", list).run("run t.yaml --mock").json()["articles"][0]["id"]
+            .to_string();
+    let edit = zendesk_call(&route.replace("ID", &id), "body: { translation: { title: New } }");
+    faults(&caught(&edit, RETRY), "run:").exits(0).says("0 wrong");
+}

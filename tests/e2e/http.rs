@@ -374,3 +374,12 @@ do:
         assert_eq!(stub.received()[0].body, body.as_bytes());
     }
 }
+
+#[test]
+fn a_blank_secret_is_no_token() {
+    let project = Project::new().env("HTTPTASK_SECRET_ZENDESK", " ");
+    project.file("t.yaml", crate::project::zendesk_call("get users", ""));
+    let stub = Stub::always(ok(json!({})));
+    project.run(&format!("run t.yaml {}", stub.map("*.zendesk.com"))).exits(2);
+    assert!(stub.received().is_empty());
+}

@@ -257,3 +257,14 @@ fn nothing_that_is_given_is_dropped() {
         .exits(2)
         .says("give it as text");
 }
+
+#[test]
+fn an_empty_list_is_no_required_parameter_and_a_skipped_operation_says_why() {
+    let run = |parameter: Value| {
+        let operation = json!({ "parameters": [parameter] });
+        dry_run(openapi("https://example.com"), "/x", operation, json!({ "ids": [] }))
+    };
+    run(json!({ "name": "ids", "in": "query" })).exits(0);
+    run(json!({ "name": "ids", "in": "query", "required": true })).exits(2).says("list is empty");
+    run(json!({ "$ref": "other.yaml#/ids" })).exits(2).says("is not in this document");
+}

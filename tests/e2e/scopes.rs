@@ -155,3 +155,9 @@ fn a_token_that_cannot_cover_its_call_draws_a_warning() {
         );
     }
 }
+
+#[test]
+fn computed_headers_may_need_more() {
+    let call = zendesk_call("get tickets", "headers: '${ .headers }'");
+    run("scopes", &format!("do: [a: {call}]")).says("needs `impersonate`");
+}

@@ -124,3 +124,24 @@ fn no_task_may_write_the_state_file() {
     }
     assert!(!project.path("s.json").exists());
 }
+
+#[test]
+fn the_mocks_state_and_a_real_one_never_replace_each_other() {
+    for (first, second, kind) in [("", "--mock", "real runs"), ("--mock", "", "runs with --mock")] {
+        let project = counting("");
+        for _ in 0..2 {
+            project.run(&format!("run w.yaml --state s.json {first}")).exits(0);
+        }
+        let saved = project.read("s.json");
+        project.run(&format!("run w.yaml --state s.json {second}")).exits(2).says(kind);
+        assert_eq!(project.read("s.json"), saved);
+    }
+}
+
+#[test]
+fn a_state_that_could_keep_nothing_is_named() {
+    let project = Project::new();
+    project.file("t.yaml", workflow("do: [a: { set: { cursor: 1 } }]"));
+    project.run("run t.yaml --state s.json").exits(0).says("`$context` is empty");
+    project.run("run t.yaml --state -").exits(2).says("takes a file");
+}

@@ -89,6 +89,7 @@ fn a_member_is_read_from_a_file_only_when_that_is_asked_for() {
 fn each_format_prints_all_of_the_output() {
     let rows = json!([{ "a": "=1+1", "b": -2 }, { "a": "-3.5", "@c": [1], "b": null }, { "a": " +1 (555)", "token": "hunter2-hunter2" }]);
     for (output, format, expected) in [
+        (json!([{ "a": "\u{feff}=1" }]), "csv", "a\n'\u{feff}=1\n"),
         (rows, "csv", "a,b,'@c,token\n'=1+1,-2,,\n-3.5,,[1],\n' +1 (555),,,***\n"),
         (json!([["a", "-b"], [1, "x,y"]]), "csv", "a,'-b\n1,\"x,y\"\n"),
         (json!({ "a": 1 }), "CSV", "a\n1\n"),

@@ -233,6 +233,32 @@ fn a_file_on_another_companys_host_is_fetched_without_the_token() {
     call(&project, "download", with(format!("${{ \"{URL}\" }}")), &stub).exits(0);
     assert!(!stub.received()[0].headers.contains_key("authorization"));
     call(&project, "download", with(URL.to_owned()), &stub).exits(2).says("is for another host");
+
+    let project = Project::new().env("HTTPTASK_SECRET_ZENDESK", "a-token-in-a-secret");
+    call(&project, "download", with(format!("${{ \"{URL}\" }}")), &stub).exits(0);
+    assert!(!stub.received()[1].headers.contains_key("authorization"));
+}
+
+#[test]
+fn a_sign_in_page_is_not_taken_for_the_file() {
+    for (place, status) in [("/access/unauthenticated", 1), ("/files/a.html", 0)] {
+        let stub = Stub::new(move |_, before| match before {
+            0 => ResponseTemplate::new(302).insert_header("location", place),
+            _ => ResponseTemplate::new(200).set_body_raw("<html></html>", "text/html"),
+        });
+        let project = Project::new();
+        call(&project, "download", json!({ "to": "a" }), &stub).exits(status);
+        assert_eq!(project.path("files/a").exists(), status == 0);
+    }
+}
+
+#[test]
+fn curl_shows_no_secret_in_base64_and_follows_only_what_the_task_would() {
+    let project = Project::new().env("HTTPTASK_SECRET_KEY", "tok_ABCDEFG123456");
+    with_task(&project, "upload", json!({ "base64": "${ $secrets.key | @base64 }" }));
+    project.run("test-request t.json --curl").exits(0).says("printf %s Kioq |");
+    with_task(&project, "download", json!({ "to": "a", "redirect": false }));
+    project.run("test-request t.json --curl").exits(0).never_says("--location");
 }
 
 #[test]

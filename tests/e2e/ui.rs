@@ -148,3 +148,17 @@ fn a_task_that_an_alias_brings_cannot_be_opened() {
         assert!(answer["error"].as_str().unwrap().contains("not written out"), "{answer}");
     }
 }
+
+#[test]
+fn only_a_code_that_the_mock_issued_is_handed_to_the_page() {
+    let project = Project::new().env("HTTPTASK_SECRET_CODE", "a-real-code-0123456789");
+    let page = Page::open(&project, "");
+    let ask = |code: &str| {
+        let with = format!("subdomain: acme, grant_type: authorization_code, code: '{code}'");
+        let task = format!("{{ call: zendesk-token, with: {{ {with} }} }}");
+        page.ask(json!({ "ask": "code", "task": task, "input": "{}" }))
+    };
+    assert!(ask("${ .code }")["code"].is_string());
+    let answer = ask("${ $secrets.code }").to_string();
+    assert!(answer.contains("has a code already") && !answer.contains("a-real-code"), "{answer}");
+}

@@ -4,8 +4,10 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use httptask_data::LONGEST_RETRY_AFTER;
+use httptask_data::pointer;
 use httptask_interpreter::Call;
 use httptask_plugin::{Client, Masker, Prepared, Problem, ProblemKind, Task};
+use httptask_runtime::console::Console;
 use httptask_runtime::job::task_for;
 use httptask_runtime::secrets::Secrets;
 use serde::{Deserialize, Serialize};
@@ -68,14 +70,21 @@ impl Activities {
         let client =
             client.on_warning(move |warning| tell.send(warning.to_owned()).unwrap_or_default());
         let lease = Lease::new(context, order.deadline);
+        let computed = order.call.computed.clone();
         let (result, prepared) =
             self.attempt(&lease, task_for(order.call), client, Refresh::Any).await?;
 
         let has_sent =
             !result.as_ref().is_err_and(|problem| problem.is(ProblemKind::Configuration));
-        let has_unsaved_refresh = prepared.is_some_and(|prepared| prepared.is_unsaved_refresh());
-        let warnings =
-            told.try_iter().take(MAX_WARNINGS).map(|warning| masker.text(&warning)).collect();
+        let has_unsaved_refresh =
+            prepared.as_ref().is_some_and(|prepared| prepared.is_unsaved_refresh());
+        // `submit` has shown those about what is written out.
+        let of_arguments =
+            prepared.iter().flat_map(|prepared| prepared.warnings()).filter(|warning| {
+                computed.iter().any(|part| pointer::is_within(&warning.pointer, part))
+            });
+        let warnings = of_arguments.map(ToString::to_string).chain(told.try_iter());
+        let warnings = warnings.take(MAX_WARNINGS).map(|warning| masker.text(&warning)).collect();
         let outcome =
             Outcome { has_unsaved_refresh, warnings, ..Outcome::new(result, has_sent, &masker) };
         Ok(outcome.within_the_limit("The response"))
@@ -99,7 +108,10 @@ impl Activities {
     ) -> Result<RawValue, ActivityError> {
         let masker = Masker::default();
         masker.learn_from(&task);
+        let mut log = Console::default();
+        log.masker = masker.clone();
         let client = self.client.clone().with_masker(masker.clone());
+        let client = client.on_warning(move |warning| log.warn(warning));
         let (result, prepared) = match self.read_plain(task, &context) {
             Ok(task) => {
                 self.attempt(

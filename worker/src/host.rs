@@ -7,7 +7,9 @@ use std::pin::{Pin, pin};
 use std::task::Poll;
 use std::time::{Duration, Instant, SystemTime};
 
-use httptask_interpreter::{Call, Host, Problem, ProblemKind, Share, ShareReport, Workflow};
+use httptask_interpreter::{
+    Call, Finding, Functions, Host, Problem, ProblemKind, Share, ShareReport, Workflow,
+};
 use httptask_plugin::Masker;
 use serde_json::{Map, Value};
 use temporalio_common::RetryPolicy;
@@ -45,6 +47,8 @@ pub(crate) struct TemporalHost<'a, W> {
     has_sent: Cell<bool>,
     has_unsaved_refresh: Cell<bool>,
     warnings: RefCell<BTreeSet<String>>,
+    /// The files that its calls have written.
+    written: RefCell<BTreeSet<String>>,
     /// The nearest of the timeouts around the branch that is being polled.
     deadline: Cell<Deadline>,
     pending: Cell<usize>,
@@ -53,6 +57,20 @@ pub(crate) struct TemporalHost<'a, W> {
     /// The history's length at this workflow task, and when the task was first seen.
     step: Cell<(u32, Instant)>,
     overrun: OnceCell<Problem>,
+}
+
+/// `submit` has checked the arguments. Checking them again would let a stricter release break a
+/// run in flight.
+struct Unchecked;
+
+impl Functions for Unchecked {
+    fn names(&self) -> &[&str] {
+        httptask_plugin::FUNCTIONS
+    }
+
+    fn check(&self, _: &str, _: &Value, _: &[String]) -> Vec<Finding> {
+        Vec::new()
+    }
 }
 
 /// One of the commands under way, until this is dropped.
@@ -69,6 +87,7 @@ impl<'a, W> TemporalHost<'a, W> {
             has_sent: Cell::new(false),
             has_unsaved_refresh: Cell::new(false),
             warnings: RefCell::default(),
+            written: RefCell::default(),
             deadline: Cell::new(job.deadline.started(start)),
             pending: Cell::new(0),
             reported_bytes: Cell::new(0),
@@ -77,11 +96,9 @@ impl<'a, W> TemporalHost<'a, W> {
         }
     }
 
-    /// Asks a worker for those that the job lacks.
-    pub(crate) async fn gather_secrets(
-        &self,
-        workflow: &Workflow,
-    ) -> Result<&Map<String, Value>, Problem> {
+    /// The workflow and its secrets. A worker is asked for those that the job lacks.
+    pub(crate) async fn load(&self) -> Result<(Workflow, &Map<String, Value>), Problem> {
+        let workflow = Workflow::read(&self.job.definition, &Unchecked)?;
         let mut secrets = self.job.secrets.clone();
         let missing: Vec<_> = workflow
             .secrets()
@@ -100,13 +117,19 @@ impl<'a, W> TemporalHost<'a, W> {
         for secret in secrets.values() {
             self.masker.learn_all(secret);
         }
-        Ok(self.secrets.get_or_init(|| secrets))
+        Ok((workflow, self.secrets.get_or_init(|| secrets)))
     }
 
     pub(crate) fn outcome(&self, result: Result<Value, Problem>) -> Outcome {
         Outcome {
             has_unsaved_refresh: self.has_unsaved_refresh.get(),
-            warnings: self.warnings.take().into_iter().take(MAX_WARNINGS).collect(),
+            warnings: self
+                .warnings
+                .take()
+                .iter()
+                .take(MAX_WARNINGS)
+                .map(|warning| self.masker.text(warning))
+                .collect(),
             ..Outcome::new(result, self.has_sent.get(), &self.masker)
         }
     }
@@ -170,6 +193,7 @@ impl<W> Host for TemporalHost<'_, W> {
         codec::check_size(&call, "The request")?;
         self.masker.learn_from(&call.arguments);
         let _slot = self.slot().await;
+        let writes_a_file = call.arguments["to"].is_string();
         let order = Order { call, deadline: self.deadline.get() };
         let activity = self.context.execute_activity(Activities::perform, order, self.options());
         let outcome = cancelled_if_dropped(activity).await;
@@ -177,6 +201,12 @@ impl<W> Host for TemporalHost<'_, W> {
             outcome.unwrap_or_else(|_| Outcome::new(Err(interrupted()), true, &self.masker)),
         )?;
         self.reported_bytes.update(|bytes| bytes + output.to_string().len());
+        if let Some(file) = output["file"].as_str().filter(|_| writes_a_file)
+            && !self.written.borrow_mut().insert(file.to_owned())
+        {
+            let warning = format!("{file} was written twice in this run, and holds only the later");
+            self.warnings.borrow_mut().insert(warning);
+        }
         Ok(output)
     }
 

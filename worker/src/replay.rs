@@ -8,6 +8,7 @@ use temporalio_client::WorkflowHistory;
 use temporalio_sdk::workflow_replayer::{WorkflowReplayer, WorkflowReplayerOptions};
 
 use crate::codec;
+use crate::server::cannot_start;
 use crate::server::{ServerOptions, failure};
 use crate::workflow::{Run, RunShare};
 
@@ -47,10 +48,9 @@ impl Replay {
             .data_converter(codec::data_converter()?)
             .register_workflow::<Run>()
             .and_then(|options| options.register_workflow::<RunShare>());
-        let replayer = WorkflowReplayer::new(
-            options.map_err(|cause| failure("cannot start", &cause))?.build(),
-        )
-        .map_err(|cause| failure("cannot start", &cause))?;
+        let replayer =
+            WorkflowReplayer::new(options.map_err(|cause| cannot_start(&cause))?.build())
+                .map_err(|cause| cannot_start(&cause))?;
         for path in &self.histories {
             let source = httptask_runtime::source::Source::read(path)?;
             let not_a_history = |cause| {

@@ -10,6 +10,7 @@ use temporalio_sdk::{Runtime, Worker, WorkerOptions};
 use crate::activities::Activities;
 use crate::codec;
 use crate::lease::HEARTBEAT_INTERVAL;
+use crate::server::cannot_start;
 use crate::server::{ServerOptions, failure};
 use crate::workflow::{Run, RunShare};
 
@@ -64,8 +65,4 @@ impl Serve {
         client.settle().await;
         stopped.map_err(|cause| failure("the worker stopped", &cause))
     }
-}
-
-fn cannot_start(cause: &(dyn std::error::Error + 'static)) -> Error {
-    failure("cannot start", cause)
 }

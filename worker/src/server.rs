@@ -92,3 +92,7 @@ pub(crate) fn failure(what: &str, error: &(dyn std::error::Error + 'static)) -> 
         std::iter::successors(Some(error), |cause| (*cause).source()).last().unwrap_or(error);
     Error::failure(format!("{what}: {cause}"))
 }
+
+pub(crate) fn cannot_start(cause: &(dyn std::error::Error + 'static)) -> Error {
+    failure("cannot start", cause)
+}

@@ -1,10 +1,9 @@
-use std::path::PathBuf;
 use std::time::Duration;
 
 use httptask_runtime::console::Console;
 use httptask_runtime::error::Error;
 use httptask_runtime::job::{self, JobOptions};
-use httptask_runtime::output::Format;
+use httptask_runtime::output::ResultOptions;
 use httptask_runtime::state::State;
 use httptask_runtime::workflow::{Checks, WorkflowFile};
 use temporalio_client::errors::WorkflowGetResultError;
@@ -23,23 +22,17 @@ pub(crate) struct Submit {
     #[command(flatten)]
     job: JobOptions,
     /// Print the workflow's id, and do not wait
-    #[arg(long)]
+    #[arg(long, conflicts_with = "state")]
     detach: bool,
     /// The workflow's id in Temporal, where it is not encrypted [default: a new one]
     #[arg(long, short, value_name = "ID")]
     workflow_id: Option<String>,
-    /// How the output is printed
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    format: Format,
-    /// Start `$context` from this file, if there is one, and save it there after a success
-    #[arg(long, value_name = "FILE", conflicts_with = "detach")]
-    state: Option<PathBuf>,
+    #[command(flatten)]
+    result: ResultOptions,
     /// How long the workflow may compute between two calls. A worker that dies just then holds it up as long
     #[arg(long, value_name = "SECONDS", default_value_t = 45, value_parser = clap::value_parser!(u64).range(1..=120))]
     step_timeout: u64,
-    /// On failure, print the problem object on stdout
-    #[arg(long)]
-    json: bool,
+
     /// Print secrets and tokens, which are otherwise masked
     #[arg(long)]
     pub(crate) reveal: bool,
@@ -49,12 +42,17 @@ pub(crate) struct Submit {
 
 impl Submit {
     pub(crate) async fn run(self, console: &Console) -> Result<(), Error> {
-        console.with_problem_as_json(self.json, self.submit(console).await)
+        console.with_problem_as_json(self.result.json, self.submit(console).await)
     }
 
     async fn submit(&self, console: &Console) -> Result<(), Error> {
         let job::Job { file, input, secrets } = self.job.read(Checks::default(), console)?;
-        let state = self.state.as_deref().map(|path| State::open(path, console)).transpose()?;
+        let state = self
+            .result
+            .state
+            .as_deref()
+            .map(|path| State::open(path, false, console))
+            .transpose()?;
         let step_timeout = Duration::from_secs(self.step_timeout);
         // A secret that is not set here is asked of the worker.
         let job = Job {
@@ -111,15 +109,15 @@ impl Submit {
                  give its task `save_as`",
             );
         }
-        for warning in &outcome.warnings {
-            console.warn(warning);
-        }
         for secret in &outcome.secrets {
             console.masker.learn(secret);
         }
+        for warning in &outcome.warnings {
+            console.warn(warning);
+        }
 
         let output = outcome.result.map_err(|problem| file.failed(problem, outcome.has_sent))?;
-        let was_delivered = self.format.print(&output, console);
+        let was_delivered = self.result.format.print(&output, console);
         let Some(mut state) = state else { return Ok(()) };
         let too_old = || {
             Error::failure(

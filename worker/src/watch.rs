@@ -68,7 +68,7 @@ impl Watch<'_> {
         self.absence().await
     }
 
-    /// Says so, if no worker with this key serves the queue.
+    /// Says so, if no worker serves the queue.
     pub(crate) async fn absence(&self) -> Option<String> {
         // A release that has no queue for its key serves only the common one.
         for queue in [codec::own_queue(self.queue), self.queue.to_owned()] {

@@ -4,7 +4,7 @@ use std::pin::pin;
 use std::time::Duration;
 
 use futures::future::{Either, select};
-use httptask_interpreter::{Finding, Functions, Problem, Workflow};
+use httptask_interpreter::Problem;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use temporalio_macros::{workflow, workflow_methods};
@@ -45,8 +45,7 @@ impl Run {
     ) -> WorkflowResult<Outcome> {
         let (host, mut state) = (TemporalHost::new(context, &job), job.state.clone());
         let work = async {
-            let workflow = Workflow::read(&job.definition, &Unchecked)?;
-            let secrets = host.gather_secrets(&workflow).await?;
+            let (workflow, secrets) = host.load().await?;
             let state = state.as_mut().map(|[state]| state);
             workflow.run_with_context(&host, &job.input, secrets, state).await.map(Value::from)
         };
@@ -84,8 +83,7 @@ impl RunShare {
     ) -> WorkflowResult<Outcome> {
         let host = TemporalHost::new(context, &job);
         let work = async {
-            let workflow = Workflow::read(&job.definition, &Unchecked)?;
-            let secrets = host.gather_secrets(&workflow).await?;
+            let (workflow, secrets) = host.load().await?;
             let report = workflow.run_share(&host, &codec::unpack(&job.input)?, secrets).await?;
             Ok(serde_json::to_value(report).unwrap_or_default())
         };
@@ -102,18 +100,5 @@ async fn unless_cancelled<W>(
     match select(pin!(context.cancelled()), pin!(work)).await {
         Either::Left(_) => Err(WorkflowTermination::cancelled()),
         Either::Right((result, _)) => Ok(result),
-    }
-}
-
-/// `submit` has checked the arguments. Checking them again would let a stricter release break a run in flight.
-struct Unchecked;
-
-impl Functions for Unchecked {
-    fn names(&self) -> &[&str] {
-        httptask_plugin::FUNCTIONS
-    }
-
-    fn check(&self, _: &str, _: &Value, _: &[String]) -> Vec<Finding> {
-        Vec::new()
     }
 }

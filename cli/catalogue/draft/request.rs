@@ -1,8 +1,7 @@
 //! The call for an operation: its function, its address and its parameters.
 
-use httptask_data::openapi::{
-    Encoding, Form, Location, Parameter, Style, entries, placeholders, plain,
-};
+use httptask_data::json::{entries, plain};
+use httptask_data::openapi::{Encoding, Form, Location, Parameter, Style, placeholders};
 use serde_json::{Map, Value, json};
 
 use super::inputs::{Inputs, identifier, secret};

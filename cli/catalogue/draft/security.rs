@@ -1,6 +1,7 @@
 //! The credentials that an operation asks for, as secrets.
 
-use httptask_data::openapi::{Location, entries, items};
+use httptask_data::json::{entries, items};
+use httptask_data::openapi::Location;
 use serde_json::{Value, json};
 
 use super::inputs::{identifier, secret};

@@ -75,7 +75,7 @@ fn as_key(name: &str) -> String {
 pub(in crate::catalogue) fn literal(value: Value) -> Value {
     match value {
         Value::String(text) if text.contains("${") => {
-            format!("${{ {} }}", Value::from(&text[..text.floor_char_boundary(2000)])).into()
+            format!("${{ {} }}", Value::from(text)).into()
         }
         Value::Array(items) => items.into_iter().map(literal).collect(),
         Value::Object(map) => map.into_iter().map(|(key, member)| (key, literal(member))).collect(),

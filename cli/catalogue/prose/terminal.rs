@@ -1,6 +1,6 @@
 //! Prose as plain text with a terminal's styles.
 
-use httptask_runtime::console::{FAINT, NAME, STRONG, indent, plain, printable};
+use httptask_runtime::console::{FAINT, NAME, STRONG, indent, printable, without_colours};
 
 use super::{Kind, Node, Prose};
 
@@ -73,7 +73,7 @@ fn table(rows: &[Node]) -> String {
         Node::Text(_) => Vec::new(),
     };
     let rows: Vec<Vec<String>> = rows.iter().map(cells).collect();
-    let width = |cell: &String| plain(cell).chars().count();
+    let width = |cell: &String| without_colours(cell).chars().count();
     let columns = 0..rows.first().map_or(0, Vec::len);
     let widest = |column| rows.iter().filter_map(|row| row.get(column)).map(width).max();
     let widths: Vec<_> =

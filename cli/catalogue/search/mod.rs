@@ -6,7 +6,7 @@ mod words;
 
 use std::collections::HashMap;
 
-use httptask_data::openapi::items;
+use httptask_data::json::items;
 use serde_json::Value;
 
 use self::query::Query;

@@ -7,6 +7,8 @@ const MAX_WORDS: usize = 16;
 const SYNONYM: f64 = 0.9;
 const TYPO: f64 = 0.8;
 const PREFIX: f64 = 0.7;
+/// A verb that asks for one record, before a plural.
+const ONE_FOR_MANY: f64 = 0.7;
 /// The same for the verb of a query that has none: "ticket comments" means their list.
 const UNSAID: f64 = 0.7;
 /// A rare word says more than a common one, but not so much that it alone decides.
@@ -42,7 +44,7 @@ impl Query {
         if asks_for_many && words::VERBS[0].contains(&typed[0].as_str()) {
             let readings = &mut words[0].readings;
             for (_, likeness) in readings.iter_mut() {
-                *likeness *= PREFIX;
+                *likeness *= ONE_FOR_MANY;
             }
             readings.extend(term("list").map(|list| (list, 1.0)));
         }

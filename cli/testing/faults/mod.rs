@@ -17,6 +17,7 @@ use super::attempt::{Attempt, Ran};
 use super::file::{Case, TestFile};
 use super::runner::Runner;
 use crate::run::warning_at;
+use crate::uri;
 
 const TOKEN_PATH: &str = "/oauth/tokens";
 
@@ -95,7 +96,7 @@ pub(super) fn left_out(runs: &[Ran], arrivals: &[Arrival]) -> usize {
         .filter(|run| run.result.is_ok())
         .flat_map(|run| &arrivals[run.arrivals.clone()]);
     sent.filter(|arrival| {
-        arrival.host.ends_with(".zendesk.com") && (arrival.is_stubbed || arrival.fault.is_some())
+        uri::is_zendesk(&arrival.host) && (arrival.is_stubbed || arrival.fault.is_some())
     })
     .count()
 }

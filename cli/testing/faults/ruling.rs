@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use httptask_data::Finding;
-use httptask_data::openapi::items;
+use httptask_data::json::items;
 use serde_json::Value;
 use zendesk_mock::Write;
 
 use super::writes::{self, Departure, Drift};
 use crate::testing::attempt::Ran;
+use crate::testing::judge::DOES_NOT_HOLD;
 
 const LET_IT_FAIL: &str =
     "retry it, or let the run fail: give the `catch` the `errors` that it is for";
@@ -68,10 +69,12 @@ impl Ruling {
                 )),
             },
             (_, Some(unmet)) => Self::Wrong {
-                effect: format!(
-                    "lets the run succeed, though {}",
-                    unmet.message.replace("this does", "its `expect` does")
-                ),
+                effect: match &*unmet.message {
+                    DOES_NOT_HOLD => {
+                        "lets the run succeed, though its `expect` does not hold".to_owned()
+                    }
+                    unmet => format!("lets the run succeed, though {unmet}"),
+                },
                 mend,
                 detail: unmet.note.clone(),
             },

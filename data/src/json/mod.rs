@@ -1,4 +1,4 @@
-//! JSON that need not be a [`Value`]. As one, a list of records takes eight times its bytes.
+//! JSON, which need not be a [`Value`]: as one, a list of records takes eight times its bytes.
 
 pub mod text;
 
@@ -7,6 +7,21 @@ use serde::de::DeserializeOwned;
 use serde_json::{Number, Value};
 
 use crate::{Problem, ProblemKind};
+
+/// The entries of `value`, or none if it is not a map.
+pub fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    value.as_object().into_iter().flatten()
+}
+
+/// The items of `value`, or none if it is not a list.
+pub fn items(value: &Value) -> impl Iterator<Item = &Value> {
+    value.as_array().into_iter().flatten()
+}
+
+/// Text as it is, and anything else as JSON.
+pub fn plain(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
 
 /// A value on its way to a reader who may want another tree than serde_json's.
 pub enum Json {

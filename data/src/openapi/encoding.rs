@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::{Body, Location, Operation, Style, items};
+use super::{Body, Location, Operation, Style};
+use crate::json::items;
 
 /// The media type of a plain form.
 pub const FORM: &str = "application/x-www-form-urlencoded";

@@ -13,7 +13,9 @@ pub use self::encoding::{Encoding, FORM};
 pub use self::operation::{Body, Location, Operation, Parameter};
 pub use self::server::Server;
 pub use self::style::{Form, Style};
-use crate::{Finding, Place, Severity, pointer, yaml};
+use crate::Place;
+use crate::json::entries;
+use crate::{Finding, pointer, yaml};
 
 const METHODS: [&str; 8] = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
 
@@ -48,9 +50,8 @@ impl Document {
     /// Every operation, or a warning in place of one that makes no sense.
     pub fn operations(&self) -> Vec<Result<Operation<'_>, Finding>> {
         let skipped = |pointer: String, what: &str, cause: String| Finding {
-            severity: Severity::Warning,
             place: Place::Key,
-            ..Finding::error(pointer, format!("skipped {what}: {cause}"))
+            ..Finding::warning(pointer, format!("skipped {what}: {cause}"))
         };
         let mut operations = Vec::new();
         for (path, item) in entries(&self.root["paths"]).filter(|(path, _)| !path.starts_with("x-"))
@@ -92,21 +93,6 @@ impl Document {
         }
         Err("a `$ref` leads back to itself".to_owned())
     }
-}
-
-/// The entries of `value`, or none if it is not a map.
-pub fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
-    value.as_object().into_iter().flatten()
-}
-
-/// The items of `value`, or none if it is not a list.
-pub fn items(value: &Value) -> impl Iterator<Item = &Value> {
-    value.as_array().into_iter().flatten()
-}
-
-/// Text as it is, and anything else as JSON.
-pub fn plain(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 /// The name of each `{name}` in a path or a server's URL.

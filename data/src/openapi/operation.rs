@@ -1,6 +1,7 @@
 use serde_json::Value;
 
-use super::{Document, Server, entries, items};
+use super::{Document, Server};
+use crate::json::{entries, items};
 
 /// One method of one path.
 #[derive(Clone, Debug)]

@@ -3,8 +3,9 @@
 use serde_json::Value;
 use url::Url;
 
+use super::Operation;
 use super::stand_in::{self, is_stand_in};
-use super::{Operation, entries, items, plain};
+use crate::json::{entries, items, plain};
 
 /// The URL that an operation's path is appended to.
 #[derive(Clone, Debug, Default)]

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::entries;
 use super::operation::{Location, Parameter};
+use crate::json::entries;
 
 /// A `style` with its `explode`, or Swagger 2's `collectionFormat`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub enum Form {
 
 impl Style {
     /// The style of a parameter, or of an entry of a body's `encoding`.
-    pub fn of(definition: &Value, location: Location) -> Self {
+    pub(super) fn of(definition: &Value, location: Location) -> Self {
         let is_swagger_2 = definition.get("type").is_some();
         let name = definition[if is_swagger_2 { "collectionFormat" } else { "style" }].as_str();
         let form = match (name, location) {

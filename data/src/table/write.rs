@@ -112,6 +112,8 @@ fn inert(text: &str) -> Cow<'_, str> {
             && rest.parse::<f64>().is_ok()
     });
     let is_formula = text.starts_with(['\t', '\r'])
-        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        || text
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
+            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     if is_formula && !is_negative_number { format!("'{text}").into() } else { text.into() }
 }

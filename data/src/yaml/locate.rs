@@ -11,7 +11,7 @@ use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess,
 use serde_json::Value;
 
 use super::respell;
-use crate::openapi::plain;
+use crate::json::plain;
 use crate::{Finding, Place, pointer};
 
 /// After a syntax error, the parser gives documents without end.
@@ -228,4 +228,15 @@ impl Visitor<'_> for Scalar<'_> {
     fn visit_str<E>(self, scalar: &str) -> Result<Self::Value, E> {
         Ok((scalar.to_owned(), span_in(self.0, scalar)))
     }
+}
+
+/// Where a value starts: past the colon after the key that ends at `key_end`, and past
+/// any anchor, tag and comment.
+pub fn start_of_value(file: &str, key_end: usize) -> Option<usize> {
+    let mut rest = file[key_end..].split_once(':')?.1.trim_start();
+    while rest.starts_with(['#', '&', '!']) {
+        let ends: &[char] = if rest.starts_with('#') { &['\n'] } else { &[' ', '\n'] };
+        rest = rest.split_once(ends)?.1.trim_start();
+    }
+    Some(file.len() - rest.len())
 }

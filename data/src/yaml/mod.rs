@@ -9,11 +9,11 @@ use serde::de::DeserializeSeed;
 use serde_json::Value;
 
 use self::build::{Builder, Duplicates};
-pub use self::locate::Spans;
+pub use self::locate::{Spans, start_of_value};
 use crate::{Finding, Place};
 
 /// The deepest nesting that is read.
-pub const MAX_DEPTH: usize = 100;
+const MAX_DEPTH: usize = 100;
 
 /// How far a document may grow while it is read.
 #[derive(Clone, Copy, Debug)]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use httptask_data::openapi::placeholders;
 use httptask_data::{Fields, Finding, Node, pointer, suggest};
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
@@ -172,10 +173,10 @@ impl<'a> Reader<'a> {
         }
 
         let mut computed = Vec::new();
-        let outline = arguments.outline("", &mut computed);
+        let outline = arguments.known_part("", &mut computed);
         self.expressions.named_secrets.extend(secrets.iter().cloned());
         let mut variables = Vec::new();
-        placeholders(&outline, &mut variables);
+        collect_placeholders(&outline, &mut variables);
         let variables = distinct(variables.into_iter());
 
         let call = HostCall {
@@ -198,15 +199,13 @@ impl<'a> Reader<'a> {
 }
 
 /// Collects each `{name}`, so that a call carries those members of its input and not all of it.
-fn placeholders(value: &Value, names: &mut Vec<String>) {
+fn collect_placeholders(value: &Value, names: &mut Vec<String>) {
     match value {
-        Value::String(text) => names.extend(
-            text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0.to_owned())),
-        ),
+        Value::String(text) => names.extend(placeholders(text).map(str::to_owned)),
         Value::Object(map) => map
             .iter()
             .filter(|(key, _)| *key != "body")
-            .for_each(|(_, value)| placeholders(value, names)),
+            .for_each(|(_, value)| collect_placeholders(value, names)),
         _ => {}
     }
 }

@@ -144,12 +144,12 @@ impl Expressions {
     }
 
     /// Whether any expression so far reads the variable `name`.
-    pub(super) fn read(&self, name: &str) -> bool {
+    pub(super) fn mention(&self, name: &str) -> bool {
         self.programs.values().any(|program| program.variables.iter().any(|read| read == name))
     }
 
     /// Whether any expression so far reads secrets without naming them.
-    pub(super) fn read_any_secret(&self) -> bool {
+    pub(super) fn mention_any_secret(&self) -> bool {
         self.programs.values().any(|program| program.reads_any_secret)
     }
 
@@ -228,22 +228,32 @@ impl Template {
     }
 
     /// The value as far as it is known, with the pointer of each expression added to `deferred`.
-    pub(super) fn outline(&self, at: &str, deferred: &mut Vec<String>) -> Value {
+    pub(super) fn known_part(&self, at: &str, deferred: &mut Vec<String>) -> Value {
+        self.render(at, &mut |_, at| {
+            deferred.push(at.to_owned());
+            "${ }".into()
+        })
+    }
+
+    /// As it would be written.
+    pub(super) fn written(&self) -> Value {
+        self.render("", &mut |expression, _| format!("${{ {} }}", expression.source).into())
+    }
+
+    /// The value, with what `stand_in` gives for each expression and its pointer.
+    fn render(&self, at: &str, stand_in: &mut dyn FnMut(&Expression, &str) -> Value) -> Value {
         match self {
             Self::Scalar(value) => value.clone(),
-            Self::Expression(_) => {
-                deferred.push(at.to_owned());
-                "${ }".into()
-            }
+            Self::Expression(expression) => stand_in(expression, at),
             Self::List(items) => items
                 .iter()
                 .enumerate()
-                .map(|(index, item)| item.outline(&format!("{at}/{index}"), deferred))
+                .map(|(index, item)| item.render(&format!("{at}/{index}"), stand_in))
                 .collect(),
             Self::Map(entries) => entries
                 .iter()
                 .map(|(key, value)| {
-                    (key.as_str(), value.outline(&pointer::child(at, key), deferred))
+                    (key.as_str(), value.render(&pointer::child(at, key), stand_in))
                 })
                 .collect(),
         }

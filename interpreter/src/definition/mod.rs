@@ -155,13 +155,13 @@ impl Workflow {
         let reaches = if has_each { Reach::of_functions(&source["use"]) } else { BTreeMap::new() };
         // The first call of `do` is the one a reader of the file would call first.
         calls.sort_by_key(|task| task.reference.starts_with("/use/"));
-        let source = if expressions.read("workflow") || expressions.read("task") {
+        let source = if expressions.mention("workflow") || expressions.mention("task") {
             jq::from_json(source)
         } else {
             Val::Null
         };
         let reads_any_secret =
-            expressions.declared_secrets.is_none() && expressions.read_any_secret();
+            expressions.declared_secrets.is_none() && expressions.mention_any_secret();
         let declared_secrets = expressions.declared_secrets;
         let mut workflow = Self {
             definition,

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Action, Callee, Task, Template, Workflow};
+use super::{Action, Callee, Task, Workflow};
 
 /// One task of a workflow.
 #[derive(Clone)]
@@ -38,7 +38,7 @@ impl Workflow {
         outline.push(Outline {
             name: &task.name,
             reference: &task.reference,
-            call: task.host_call().map(|call| (&*call.function, written(&call.arguments))),
+            call: task.host_call().map(|call| (&*call.function, call.arguments.written())),
             runs: function.map(|function| &*function.reference),
         });
 
@@ -50,17 +50,6 @@ impl Workflow {
         };
         for inner in lists.into_iter().flatten().flat_map(|tasks| &tasks.0) {
             self.add_outline(inner, outline);
-        }
-    }
-}
-
-fn written(template: &Template) -> Value {
-    match template {
-        Template::Scalar(value) => value.clone(),
-        Template::Expression(expression) => format!("${{ {} }}", expression.source).into(),
-        Template::List(items) => items.iter().map(written).collect(),
-        Template::Map(entries) => {
-            entries.iter().map(|(key, value)| (key.as_str(), written(value))).collect()
         }
     }
 }

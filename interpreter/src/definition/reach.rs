@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use httptask_data::openapi::{entries, items};
+use httptask_data::json::{entries, items};
 use serde_json::Value;
 
 #[derive(Clone, Default)]

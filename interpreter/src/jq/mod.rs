@@ -131,6 +131,14 @@ pub(crate) fn is_true(value: &Val) -> bool {
     value.as_bool()
 }
 
+/// Whether it is the like of `map(.ok)`, written for `all(.ok)`, with one that is not.
+pub(crate) fn lists_a_false(value: &Val) -> bool {
+    array(value).is_some_and(|items| {
+        items.iter().all(|item| matches!(item, Val::Bool(_) | Val::Null))
+            && !items.iter().all(is_true)
+    })
+}
+
 fn invalid(cause: &str) -> Flaw {
     Flaw {
         message: format!("not a jq expression: {cause}"),

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use httptask_data::json::plain;
 use httptask_data::{Problem, ProblemKind};
 use serde_json::{Value, json};
 
@@ -63,7 +64,7 @@ impl<'a, H: Host> Frame<'a, H> {
             let scope =
                 self.inner(index).with(&over.each, item.clone()).with(&over.at, index.into());
             if let Some(condition) = condition
-                && !condition.holds(&data, &self.within(scope.clone()))?
+                && !condition.holds(&data, &self.with_scope(scope.clone()))?
             {
                 break;
             }
@@ -130,10 +131,7 @@ impl<'a, H: Host> Frame<'a, H> {
 
     /// Evaluates to text; any other value is written as JSON.
     pub(super) fn text(&self, template: &Template, input: &Val) -> Result<String, Problem> {
-        Ok(match template.to_json(input, self)? {
-            Value::String(text) => text,
-            other => other.to_string(),
-        })
+        Ok(plain(&template.to_json(input, self)?))
     }
 }
 

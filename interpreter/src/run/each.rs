@@ -53,16 +53,16 @@ impl<'a, H: Host> Frame<'a, H> {
         {
             return Err(with_account(failed.clone(), &outcomes, items.len()));
         }
+        for problem in outcomes.iter().filter_map(|outcome| outcome.as_ref().err()) {
+            self.run.host.observe(Event::Collected { problem });
+        }
         if let Some(ending) = outcomes.iter().position(stops) {
             return outcomes.swap_remove(ending);
         }
-        let outputs = outcomes.into_iter().map(|outcome| match (outcome, each.errors) {
-            (Ok((output, _)), OnError::Stop) => output,
-            (Ok((output, _)), OnError::Collect) => jq::object([("output", output)]),
-            (Err(problem), _) => {
-                self.run.host.observe(Event::Collected { problem: &problem });
-                jq::object([("error", jq::from_json(&problem.to_json()))])
-            }
+        let outputs = outcomes.into_iter().map(|outcome| match outcome {
+            Ok((output, _)) if collects => jq::object([("output", output)]),
+            Ok((output, _)) => output,
+            Err(problem) => jq::object([("error", jq::from_json(&problem.to_json()))]),
         });
         Ok((outputs.collect(), Directive::Continue))
     }

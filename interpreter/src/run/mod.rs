@@ -37,7 +37,7 @@ struct Run<'a, H> {
     secrets: &'a Map<String, Value>,
     visible_secrets: Val,
     context: &'a RefCell<Val>,
-    /// That of the input.
+    /// The `subdomain` of the workflow's input.
     subdomain: RefCell<Option<String>>,
     tasks: Cell<u64>,
     repeats: Cell<u64>,
@@ -144,8 +144,7 @@ impl<'a, H: Host> Run<'a, H> {
         frame.input = input.clone();
         // `input.from` may have given it a default, or dropped it.
         self.subdomain.replace_with(|raw| subdomain_in(&input).or(raw.take()));
-        let limit =
-            definition.timeout.as_ref().map(|limit| limit.evaluate(&input, &frame)).transpose()?;
+        let limit = frame.optional_duration(definition.timeout.as_ref(), &input)?;
         let (output, _) = self
             .within(
                 limit,
@@ -214,8 +213,7 @@ impl<'a, H: Host> Run<'a, H> {
         if task.recalls_its_input {
             frame.input = input.clone();
         }
-        let limit =
-            task.timeout.as_ref().map(|limit| limit.evaluate(&input, &frame)).transpose()?;
+        let limit = frame.optional_duration(task.timeout.as_ref(), &input)?;
         let (raw_output, directive) =
             self.within(limit, "The task", frame.act(task, input, limit)).await?;
         if task.recalls_its_input {

@@ -44,7 +44,7 @@ impl<'a, H: Host> Frame<'a, H> {
                 }
                 Err(problem) => problem,
             };
-            let handler = self.within(
+            let handler = self.with_scope(
                 self.scope.clone().with(&catch.variable, jq::from_json(&problem.to_json())),
             );
             if !handler.applies(&catch.when, &catch.except_when, &input)? {
@@ -136,7 +136,7 @@ impl<'a, H: Host> Frame<'a, H> {
         Ok(deadline.is_none_or(|deadline| elapsed + delay <= deadline).then_some(delay))
     }
 
-    fn optional_duration(
+    pub(super) fn optional_duration(
         &self,
         duration: Option<&definition::Duration>,
         input: &Val,

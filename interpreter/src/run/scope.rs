@@ -71,7 +71,7 @@ impl<'a, H: Host> Frame<'a, H> {
     }
 
     /// The same task, with other variables in scope.
-    pub(super) fn within(&self, scope: Scope<'a>) -> Self {
+    pub(super) fn with_scope(&self, scope: Scope<'a>) -> Self {
         Self {
             scope,
             raw_input: self.raw_input.clone(),

@@ -1,5 +1,6 @@
 //! Bulk jobs. One takes effect only when it completes: at its third poll, or in ten seconds.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -53,6 +54,8 @@ pub(crate) struct Job {
     queued_at: Timestamp,
     polls: u32,
     outcome: Option<Outcome>,
+    /// Whether an answer has shown its outcome.
+    was_read: Cell<bool>,
 }
 
 struct Outcome {
@@ -91,6 +94,7 @@ impl Jobs {
             queued_at: now,
             polls: 0,
             outcome: None,
+            was_read: Cell::new(false),
         })
     }
 
@@ -119,16 +123,23 @@ impl Jobs {
 
     /// What `records` will be once the jobs in flight have completed.
     pub(crate) fn foresee(&self, mut records: Records, now: Timestamp) -> Records {
-        let remarks = &Remarks::default();
         for job in self.in_flight() {
-            let mut writer =
-                Writer { records: &mut records, actor: job.actor, now, remarks, is_seeding: false };
-            for (index, task) in job.tasks.iter().enumerate() {
-                // An item that fails changes nothing.
-                task.run(job.kind, index, &mut writer).ok();
-            }
+            job.work(&mut records, now);
         }
         records
+    }
+
+    /// A sentence for each job whose items have failed or will, and whose outcome no answer has shown.
+    pub(crate) fn unread_failures(&self, mut records: Records, now: Timestamp) -> Vec<String> {
+        let unread = self.kept.iter().filter(|job| !job.was_read.get());
+        let remarks = unread.flat_map(|job| match &job.outcome {
+            Some(outcome) => outcome.remarks.clone(),
+            None => job.work(&mut records, now).remarks,
+        });
+        remarks
+            .filter(|remark| remark.kind == RemarkKind::Failed)
+            .map(|remark| remark.message)
+            .collect()
     }
 
     pub(crate) fn poll(&mut self, id: &str, records: &mut Records, now: Timestamp) -> Option<&Job> {
@@ -149,6 +160,7 @@ impl Job {
             (None, _) => ("working", Some(0)),
         };
         let outcome = self.outcome.as_ref();
+        self.was_read.set(outcome.is_some());
         let message = outcome.map(|done| done.at.strftime("Completed at %F %T +0000").to_string());
         json!({
             "id": self.id,
@@ -167,15 +179,18 @@ impl Job {
     }
 
     fn complete(&mut self, records: &mut Records, now: Timestamp) {
-        if self.outcome.is_some() {
-            return;
+        if self.outcome.is_none() {
+            self.outcome = Some(self.work(records, now));
+            self.tasks = Vec::new();
         }
-        let tasks = std::mem::take(&mut self.tasks);
+    }
+
+    fn work(&self, records: &mut Records, now: Timestamp) -> Outcome {
         let remarks = Remarks::default();
         let mut writer =
             Writer { records, actor: self.actor, now, remarks: &remarks, is_seeding: false };
         let (mut results, mut failures) = (Vec::new(), Vec::new());
-        for (index, task) in tasks.iter().enumerate() {
+        for (index, task) in self.tasks.iter().enumerate() {
             results.push(task.run(self.kind, index, &mut writer).unwrap_or_else(|rejection| {
                 let result = task.failure(self.kind, index, &rejection, writer.records);
                 failures.push(rejection);
@@ -183,17 +198,19 @@ impl Job {
             }));
         }
 
+        // It goes first, where no limit on remarks can cut it off.
+        let mut remarks = remarks.into_vec();
         if let Some(first) = failures.first() {
             let (failed, total) = (failures.len(), self.total);
             let message = format!(
                 "the job is `completed`, but {failed} of {total} items failed; the first: {first}"
             );
-            remarks.add(RemarkKind::Failed, None, message);
+            remarks.insert(0, Remark { kind: RemarkKind::Failed, name: None, message });
         }
         // A permanent delete has a map where every other job has a list.
         let results =
-            if let [Task::Scrub(_)] = tasks[..] { results.remove(0) } else { results.into() };
-        self.outcome = Some(Outcome { at: now, results, remarks: remarks.into_vec() });
+            if let [Task::Scrub(_)] = self.tasks[..] { results.remove(0) } else { results.into() };
+        Outcome { at: now, results, remarks }
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) fn operations() -> Vec<Operation> {
 
 fn settings(call: &mut Call<'_>) -> Answer {
     let (settings, brands) = (&call.account.settings, &call.records()[Kind::Brand]);
-    let default_brand = brands.iter().filter(|brand| brand.is("default")).last();
+    let default_brand = brands.default_row();
     let locale_ids: Value = call.records()[Kind::Locale].iter().map(|locale| locale.id).collect();
     ok(&json!({ "settings": {
         "active_features": {

@@ -3,7 +3,7 @@
 use http::HeaderValue;
 use serde_json::{Value, json};
 
-use super::view::{CONTENT_TOKEN_LETTERS, content_token};
+use super::show::{CONTENT_TOKEN_LETTERS, content_token};
 use super::{Access, Answer, Body, Call, Operation, Outcome, Refusal};
 use crate::clock::{after, stamp};
 use crate::records::{Invalid, MAX_FILE_BYTES, Row, UPLOAD_LIFETIME, token_for};

@@ -2,14 +2,13 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use http::Method;
 use jiff::Timestamp;
 
 use super::query::Query;
 use super::{Access, Operation, Refusal, sideload};
 use crate::account::Account;
 use crate::oauth::{Action, Scope};
-use crate::records::{ADMIN_ID, Actor, Records, Row};
+use crate::records::{Actor, Records, Row};
 use crate::request::Request;
 use crate::resources::{Kind, Role, Service};
 
@@ -35,8 +34,7 @@ pub(super) enum Credentials {
 }
 
 impl Caller {
-    pub(super) const ADMIN: Self =
-        Self { actor: Actor { id: ADMIN_ID, role: Role::Admin }, credentials: Credentials::Test };
+    pub(super) const ADMIN: Self = Self { actor: Actor::ADMIN, credentials: Credentials::Test };
 
     pub(super) fn is_staff(self) -> bool {
         self.actor.role >= Role::Agent
@@ -134,7 +132,7 @@ fn api_token_user<'a>(
 }
 
 fn check_scope(held: &Scope, query: &Query, operation: &Operation) -> Result<(), Refusal> {
-    let action = if operation.method == Method::GET { Action::Read } else { Action::Write };
+    let action = operation.action();
     if let Some(flaw) = held.flaw() {
         let reason = format!("the token has an invalid scope: {flaw}");
         return Err(Refusal::MissingScope { scope: action.name(), reason });

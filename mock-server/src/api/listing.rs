@@ -9,7 +9,7 @@ use crate::clock;
 use crate::records::{Direction, Key, Row, Table, Walk, read_value};
 use crate::remark::RemarkKind;
 use crate::resources::field::{choice, field, list, text, unemulated};
-use crate::resources::{Field, Filter, Kind, Occasion, Paging, Service, Shape, Test};
+use crate::resources::{Field, Filter, Kind, Occasion, Paging, ROLES, Service, Shape, Test};
 
 type Keeps<'a> = Box<dyn Fn(&Row) -> bool + 'a>;
 
@@ -43,8 +43,7 @@ impl Operation {
             }
         });
         let roles = (self.kind == Kind::User).then(|| {
-            list("role[]", Shape::Choice(&["end-user", "agent", "admin"]))
-                .about("Keeps those with any of these roles.")
+            list("role[]", Shape::Choice(ROLES)).about("Keeps those with any of these roles.")
         });
         self.query(parameters).query(roles).query(unemulated(resource.unemulated_parameters))
     }

@@ -65,7 +65,9 @@ fn apply(call: &Call<'_>, rule: &Row, mut ticket: Value) -> Answer {
         match field {
             "status" | "priority" | "type" | "subject" => ticket[field] = value.clone(),
             "assignee_id" if value == "current_user" => ticket[field] = call.caller.actor.id.into(),
-            "assignee_id" | "group_id" | "brand_id" | "ticket_form_id" => {
+            "assignee_id" | "group_id" | "brand_id" | "ticket_form_id"
+                if value.is_null() || value == "" || lenient::read::<u64>(value).is_ok() =>
+            {
                 ticket[field] = lenient::read::<u64>(value).ok().into();
             }
             "set_tags" => ticket["tags"] = words.into(),

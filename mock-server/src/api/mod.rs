@@ -17,12 +17,12 @@ mod requests;
 mod rules;
 mod search;
 mod serve;
+mod show;
 mod sideload;
 mod tickets;
 mod tokens;
 mod unused;
 mod users;
-mod view;
 mod views;
 mod visibility;
 

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::{Answer, Call};
 use crate::account::Limit;
+use crate::oauth::Action;
 use crate::request::Request;
 use crate::resources::field::{field, number, text};
 use crate::resources::{Field, IdStyle, Kind, Occasion, Role, Service, Shape};
@@ -130,6 +131,11 @@ impl Kind {
 }
 
 impl Operation {
+    /// What a token's scope must allow.
+    pub(crate) fn action(&self) -> Action {
+        if self.method == Method::GET { Action::Read } else { Action::Write }
+    }
+
     pub(super) fn about(self, about: &'static str) -> Self {
         Self { about, ..self }
     }

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::{Call, Refusal};
+use crate::account::Limit;
 use crate::records::{Direction, Key, Position, Walk};
 use crate::resources::Service;
 
@@ -254,9 +255,11 @@ fn number(call: &Call<'_>, name: &str) -> Result<Option<usize>, Refusal> {
     }
 }
 
-/// What a cursor is good for: one kind of record, in one order.
+/// What a cursor is good for: a list or an export of one kind of record, in one order.
 fn purpose(call: &Call<'_>) -> String {
-    format!("{}{}", call.operation.kind.singular, call.query.peek("sort").unwrap_or_default())
+    let export = if call.operation.limit == Some(Limit::Exports) { "export " } else { "" };
+    let order = call.query.peek("sort").unwrap_or_default();
+    format!("{export}{}{order}", call.operation.kind.singular)
 }
 
 pub(super) fn encode(call: &Call<'_>, cursor: &impl Serialize) -> String {

@@ -49,6 +49,15 @@ impl Sideload {
             MetricSets | CommentCount | LastAudits => kind == Kind::Ticket,
         }
     }
+
+    /// Whether the records under `name` show what it takes. These are a ticket's, but not tickets.
+    fn shows_in(self, name: &str) -> bool {
+        match (name, self) {
+            (_, Records(Kind::User, _)) => true,
+            ("request" | "requests", Records(Kind::Organization | Kind::TicketForm, _)) => true,
+            _ => !matches!(name, "audit" | "audits" | "comments" | "request" | "requests"),
+        }
+    }
 }
 
 impl Operation {
@@ -103,7 +112,7 @@ pub(super) fn add(call: &Call<'_>, name: &str, mut body: Value) -> Value {
     }
     let asked: BTreeSet<_> = names(call.query.get("include").unwrap_or_default()).collect();
     for sideloaded in asked.into_iter().filter(|&sideloaded| sideloaded != name) {
-        match find(call.operation, sideloaded) {
+        match find(call.operation, sideloaded).filter(|sideload| sideload.shows_in(name)) {
             Some(Records(kind, fields)) => {
                 body[sideloaded] = related(call, &body[name], kind, fields)
             }

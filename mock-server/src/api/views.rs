@@ -106,7 +106,12 @@ fn condition(call: &Call<'_>, described: &Value) -> Option<Condition> {
             })
         }
         (_, "is" | "is_not") if value != "current_groups" && value != "requester_id" => {
-            let is = move |held: &Value| lenient::read::<String>(held).unwrap_or_default() == value;
+            let is = move |held: &Value| match items(held) {
+                [] => value.is_empty(),
+                held => {
+                    held.iter().any(|one| lenient::read::<String>(one).unwrap_or_default() == value)
+                }
+            };
             match name.strip_prefix("custom_fields_") {
                 Some(id) => {
                     let id = Value::from(id.parse::<u64>().ok()?);

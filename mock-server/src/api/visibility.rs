@@ -26,6 +26,9 @@ pub(super) fn allows(call: &Call<'_>, row: &Row) -> bool {
                 && is_in_segment(call, row)
                 && owner_allows("section_id")
         }
+        Kind::ArticleAttachment => {
+            call.records().follow(row, "article_id").is_none_or(|article| allows(call, article))
+        }
         _ => true,
     }
 }

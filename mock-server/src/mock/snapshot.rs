@@ -17,6 +17,13 @@ impl ZendeskMock {
         let State { clock, account, .. } = &self.machine.lock().state;
         Snapshot(account.jobs.foresee(account.records.clone(), clock.now()))
     }
+
+    /// A sentence for each bulk job of the last day with items that have failed or will, if no
+    /// answer has shown its results.
+    pub fn unread_failures(&self) -> Vec<String> {
+        let State { clock, account, .. } = &self.machine.lock().state;
+        account.jobs.unread_failures(account.records.clone(), clock.now())
+    }
 }
 
 impl Snapshot {

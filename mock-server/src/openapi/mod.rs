@@ -2,12 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use http::Method;
 use httptask_data::yaml;
 use serde_json::{Value, json};
 
 use crate::api::{Access, Body, OPERATIONS, Operation, Outcome, Pages};
-use crate::oauth::Action;
 use crate::records::{AGENT_ID, FIRST_TOKEN_ID};
 use crate::resources::schema::{self, Purpose};
 use crate::resources::{Field, Kind, Occasion, Role, Shape};
@@ -81,7 +79,7 @@ fn describe(operation: &Operation, tag: &str) -> Value {
 }
 
 fn scope(operation: &Operation) -> String {
-    let action = if operation.method == Method::GET { Action::Read } else { Action::Write }.name();
+    let action = operation.action().name();
     match (operation.access, operation.scope) {
         (Access::OwnToken, _) => "any valid scope".to_owned(),
         (_, Some(resource)) => format!("{resource}:{action} or {action}"),

@@ -1,4 +1,4 @@
-use super::{Rejection, Row};
+use super::{ADMIN_ID, Rejection, Row};
 use crate::resources::Role;
 
 /// Whom a write is made by.
@@ -9,6 +9,7 @@ pub(crate) struct Actor {
 }
 
 impl Actor {
+    pub(crate) const ADMIN: Self = Self { id: ADMIN_ID, role: Role::Admin };
     /// A caller without credentials.
     pub(crate) const NOBODY: Self = Self { id: 0, role: Role::EndUser };
 

@@ -2,14 +2,14 @@
 
 use std::ops::Bound::Unbounded;
 
-use httptask_data::openapi::plain;
+use httptask_data::json::plain;
 use serde_json::{Map, Value, json};
 
 use super::{Audit, Comment, Records, Row};
 use crate::resources::{Field, Kind};
 
-/// What the mock draws for a record, as it draws its id.
-const DRAWN: [&str; 3] = ["id", "signing_secret", "upload"];
+/// What the mock draws for a record, as it draws its id, or reads off its clock.
+const DRAWN: [&str; 4] = ["id", "signing_secret", "upload", "edited_at"];
 
 /// One record or comment that was made, changed or deleted.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,7 +11,7 @@ mod metrics;
 mod people;
 mod rejection;
 mod row;
-mod rules;
+mod save;
 mod table;
 mod ticket;
 mod writer;

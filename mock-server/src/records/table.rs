@@ -104,6 +104,11 @@ impl Table {
         self.rows.values().map(Arc::as_ref)
     }
 
+    /// Of brands and of forms.
+    pub(crate) fn default_row(&self) -> Option<&Row> {
+        self.iter().filter(|row| row.is("default")).last()
+    }
+
     pub(crate) fn deleted(&self) -> impl Iterator<Item = &Row> {
         self.deleted.values().map(Arc::as_ref)
     }

@@ -63,6 +63,13 @@ impl Writer<'_> {
             Some(old) if comment.is_none() && row.has_the_values_of(old) => {
                 return Ok(Arc::clone(old));
             }
+            Some(old)
+                if row["requester_id"] != old["requester_id"]
+                    && input["organization_id"].is_null() =>
+            {
+                let requester = self.records.follow(&row, "requester_id");
+                row.set("organization_id", requester.map(|user| &user["organization_id"]));
+            }
             Some(_) => {}
             None => {
                 row.set("description", comment.as_ref().map(|comment| &comment.body));
@@ -126,8 +133,7 @@ impl Writer<'_> {
             row.fill("submitter_id", self.actor.id);
         }
         for (name, kind) in [("brand_id", Kind::Brand), ("ticket_form_id", Kind::TicketForm)] {
-            let default = self.records[kind].iter().filter(|each| each.is("default")).last();
-            row.fill(name, default.map(|each| each.id));
+            row.fill(name, self.records[kind].default_row().map(|each| each.id));
         }
         Ok(())
     }
@@ -279,7 +285,8 @@ impl Writer<'_> {
         is_public: bool,
     ) -> Result<Option<Comment>, Invalid> {
         let text = |name: &str| sent[name].as_str().filter(|text| !text.trim().is_empty());
-        let Some(body) = text("body").or(text("html_body")) else {
+        let Some(body) = text("body").map(str::to_owned).or(text("html_body").map(text_of_html))
+        else {
             if !items(&sent["uploads"]).is_empty() {
                 return Err(Invalid::new("comment", "needs a `body` beside its `uploads`"));
             }
@@ -311,7 +318,7 @@ impl Writer<'_> {
 
         Ok(Some(Comment {
             author_id,
-            body: body.to_owned(),
+            body,
             html_body: text("html_body").map(str::to_owned),
             is_public: sent["public"].as_bool().unwrap_or(is_public),
             attachment_ids: attachment_ids.into_iter().collect(),
@@ -367,4 +374,20 @@ fn retag(Draft { row, input, .. }: &mut Draft) {
     let tags: BTreeSet<_> = row.texts("tags").chain(words("additional_tags")).collect();
     let kept = json!(&tags - &words("remove_tags").collect());
     row.set("tags", kept);
+}
+
+/// Without its tags and entities, and with a line for each block.
+fn text_of_html(html: &str) -> String {
+    const BREAKS: [&str; 7] = ["br", "/p", "/div", "/li", "/tr", "/h1", "/h2"];
+    let mut pieces = html.split('<');
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let Some((tag, after)) = piece.split_once('>') else {
+            text.extend(["<", piece]);
+            continue;
+        };
+        let name = tag.trim_end_matches('/').split(' ').next().unwrap_or_default().to_lowercase();
+        text.extend([if BREAKS.contains(&&*name) { "\n" } else { "" }, after]);
+    }
+    html_escape::decode_html_entities(text.trim()).into_owned()
 }

@@ -148,7 +148,7 @@ pub(super) fn article_attachment() -> Resource {
         ])
 }
 
-fn remark(noun: &'static str) -> Resource {
+fn comment(noun: &'static str) -> Resource {
     guide(noun, "comment", "comments")
         .about("What readers wrote below it.")
         .fields([text("body").required(), id("author_id", Kind::User), text("html_url").derived()])
@@ -156,7 +156,7 @@ fn remark(noun: &'static str) -> Resource {
 }
 
 pub(super) fn article_comment() -> Resource {
-    remark("article comment")
+    comment("article comment")
         .at("help_center/articles/{article_id}/comments")
         .section("article_comments")
         .fields([
@@ -232,7 +232,7 @@ pub(super) fn post() -> Resource {
 }
 
 pub(super) fn post_comment() -> Resource {
-    remark("post comment")
+    comment("post comment")
         .at("community/posts/{post_id}/comments")
         .section("post_comments")
         .fields([owner("post_id", Kind::Post), flag("official")])

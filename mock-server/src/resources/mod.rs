@@ -16,7 +16,7 @@ use std::sync::LazyLock;
 
 pub(crate) use self::field::{Field, Lookup, Occasion, Presence, Shape, Tie};
 pub(crate) use self::resource::{Filter, IdStyle, Paging, Plain, Resource, Service, Test, Verb};
-pub(crate) use self::role::Role;
+pub(crate) use self::role::{ROLES, Role};
 pub(crate) use self::tickets::{PRIORITIES, STATUSES, Status, TYPES, comment_fields};
 
 macro_rules! kinds {

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::Verb::*;
 use super::field::*;
-use super::{Kind, Resource, Role};
+use super::{Kind, ROLES, Resource, Role};
 
 pub(super) fn user() -> Resource {
     Resource::new("user", "user", "users")
@@ -17,7 +17,7 @@ pub(super) fn user() -> Resource {
                 "No other user may have it. In an update it adds an address, and the primary \
                  one stays.",
             ),
-            choice("role", &["end-user", "agent", "admin"]).or("end-user").indexed(),
+            choice("role", ROLES).or("end-user").indexed(),
             id("organization_id", Kind::Organization).indexed(),
             object("organization", [text("name")]).input().about("Finds or creates one by name."),
             text("external_id").unique().about("The user's id in another system."),

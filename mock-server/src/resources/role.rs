@@ -1,5 +1,8 @@
 use serde::{Deserialize, Serialize};
 
+/// From the least to the most.
+pub(crate) const ROLES: &[&str] = &["end-user", "agent", "admin"];
+
 /// What a user may do. Each role has the rights of those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

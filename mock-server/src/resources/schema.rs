@@ -44,7 +44,7 @@ pub(crate) fn of_object(fields: &[Field], purpose: Purpose) -> Value {
     schema
 }
 
-pub(crate) fn of_field(field: &Field, purpose: Purpose) -> Value {
+fn of_field(field: &Field, purpose: Purpose) -> Value {
     let mut schema = of_shape(&field.shape, purpose);
     if !field.about.is_empty() {
         schema["description"] = field.about.into();

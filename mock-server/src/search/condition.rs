@@ -113,14 +113,7 @@ impl<'a> Context<'a> {
             Subject::Words(_) | Subject::Comment if phrase.is_empty() && value != "*" => {
                 in_vain("its value has no word")
             }
-            Subject::CustomField(id) if records[Kind::TicketField].get(id).is_none() => {
-                self.remarks.add(
-                    RemarkKind::NotEmulated,
-                    Some(keyword),
-                    "is no ticket field in the mock's account",
-                );
-                Box::new(move |row| has(custom_value(row, &id.into()), operator, &value, &phrase))
-            }
+
             Subject::Created => during(|_, row| Some(row.created_at))?,
             Subject::Updated => during(|_, row| Some(row.updated_at))?,
             Subject::Solved => during(|records, row| records.metrics(row).solved_at)?,
@@ -128,6 +121,10 @@ impl<'a> Context<'a> {
             Subject::Ranked(name, _) if is_none => Box::new(move |row| row[name].is_null()),
             Subject::Ranked(name, order) => self.ranked(name, order, keyword, operator, &value),
             Subject::CustomField(id) => {
+                if records[Kind::TicketField].get(id).is_none() {
+                    let message = "is no ticket field in the mock's account";
+                    self.remarks.add(RemarkKind::NotEmulated, Some(keyword), message);
+                }
                 Box::new(move |row| has(custom_value(row, &id.into()), operator, &value, &phrase))
             }
             Subject::Keyed(name) => {

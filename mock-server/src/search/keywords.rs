@@ -1,6 +1,6 @@
 //! What each keyword looks at, for each kind of record.
 
-use crate::resources::{Kind, PRIORITIES, STATUSES, TYPES};
+use crate::resources::{Kind, PRIORITIES, ROLES, STATUSES, TYPES};
 
 #[derive(Clone, Copy)]
 pub(super) enum Subject {
@@ -66,7 +66,7 @@ const TICKET: &[(&str, Subject)] = &[
 const USER: &[(&str, Subject)] = &[
     ("name", Words("name")),
     ("email", Email),
-    ("role", Ranked("role", &["end-user", "agent", "admin"])),
+    ("role", Ranked("role", ROLES)),
     ("organization", Reference("organization_id", Kind::Organization)),
     ("group", Membership),
     ("external_id", Exact("external_id")),

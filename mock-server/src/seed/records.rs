@@ -10,9 +10,9 @@ use serde_json::Value;
 use super::each;
 use crate::clock::FROZEN_START;
 use crate::config::{Generate, MAX_GENERATED, Sections};
-use crate::records::{ADMIN_ID, Actor, Invalid, Records, Rejection, Row, Writer, items};
+use crate::records::{Actor, Invalid, Records, Rejection, Row, Writer, items};
 use crate::remark::Remarks;
-use crate::resources::{Kind, Role};
+use crate::resources::Kind;
 use crate::{Config, Error};
 
 /// The built-in records. For a frozen clock they are made once, and every reset shares them.
@@ -77,7 +77,7 @@ fn age(newer_records: u32) -> SignedDuration {
 }
 
 fn seed(records: &mut Records, row: Row, entry: &Value, now: Timestamp) -> Result<(), Invalid> {
-    let (actor, remarks) = (Actor { id: ADMIN_ID, role: Role::Admin }, &Remarks::default());
+    let (actor, remarks) = (Actor::ADMIN, &Remarks::default());
     match (Writer { records, actor, now, remarks, is_seeding: true }).create(row, entry) {
         Ok(_) => Ok(()),
         Err(Rejection::Invalid(invalid)) => Err(invalid),

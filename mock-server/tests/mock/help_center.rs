@@ -93,4 +93,10 @@ fn a_file_on_an_article_comes_back_byte_for_byte() {
         api.exchange_bytes("GET", file["content_url"].as_str().unwrap(), b""),
         (200, b"\xff\r\n\0".into())
     );
+
+    let of_the_file = format!("/api/v2/{ARTICLE}/attachments/{}", file["id"]);
+    assert_eq!(mock.get(&of_the_file).status, 200);
+    mock.admin()
+        .put(&format!("{ARTICLE}/translations/en-us"), json!({ "translation": { "draft": true } }));
+    assert_eq!(mock.get(&of_the_file).status, 404);
 }

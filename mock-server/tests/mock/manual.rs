@@ -19,7 +19,7 @@ fn the_rust_example_is_a_test_of_this_suite() {
 
 #[test]
 fn the_config_example_fits_the_schema_and_does_what_it_says() {
-    let text = example("mock.md", "yaml");
+    let text = example("mock-account.md", "yaml");
     jsonschema::validate(&config::schema(), &serde_yaml::from_str(&text).unwrap()).unwrap();
     let mock = Mock::with_config(text);
     let api = mock.bearer("ci-token");

@@ -154,3 +154,22 @@ fn memberships_and_a_users_organization_agree() {
     api.delete(&format!("users/{AGENT}"));
     assert_eq!(api.get("group_memberships").json["count"], 0);
 }
+
+#[test]
+fn a_macros_word_for_a_group_is_left_out_and_a_view_looks_into_a_list() {
+    let mock = Mock::with_config(
+        "ticket_fields: [{ id: 5, type: multiselect, title: Parts }]
+tickets: [{ id: 9, subject: A, group_id: 72000000001, custom_fields: [{ id: 5, value: [a, b] }] }]
+macros: [{ id: 1, title: M, actions: [{ field: group_id, value: current_groups }] }]
+views:
+  - { id: 1, title: A, conditions: { all: [{ field: custom_fields_5, operator: is, value: a }] } }
+  - { id: 2, title: B, conditions: { all: [{ field: custom_fields_5, operator: is_not, value: '' }] } }",
+    );
+    let api = mock.admin();
+    let outcome = api.get("tickets/9/macros/1/apply").json["result"]["ticket"].take();
+    assert_eq!(outcome["group_id"], 72_000_000_001_u64);
+    assert_eq!(mock.last_remarks(), ["not_emulated group_id"]);
+    for view in [1, 2] {
+        assert_eq!(api.get(&format!("views/{view}/tickets")).column("tickets", "id"), [9]);
+    }
+}

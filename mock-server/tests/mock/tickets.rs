@@ -247,3 +247,37 @@ fn anyone_may_open_a_request_with_a_requester() {
         [END_USER + 1]
     );
 }
+
+#[test]
+fn a_comment_in_html_has_a_plain_body() {
+    let mock = Mock::start();
+    let comment = json!({ "html_body": "<p>Hi <b>you</b> &amp; all</p><p>Bye<br/>now</p>" });
+    let created = mock.admin().post("tickets", json!({ "ticket": { "comment": comment } }));
+    assert_eq!(created.json["ticket"]["description"], "Hi you & all\nBye\nnow");
+}
+
+#[test]
+fn the_organization_follows_the_requester() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    let user = json!({ "user": { "name": "Gil", "organization_id": 20_000_000_002_u64 } });
+    let id = api.post("users", user).json["user"]["id"].take();
+    let updated = api.update_ticket(TICKET, json!({ "requester_id": id }));
+    assert_eq!(updated.json["ticket"]["organization_id"], 20_000_000_002_u64);
+}
+
+#[test]
+fn a_sideload_that_audits_cannot_give_is_remarked_on_and_not_empty() {
+    let mock = Mock::start();
+    let answer = mock.admin().get(&format!("tickets/{TICKET}/audits?include=users,groups"));
+    assert!(answer.json["users"][0].is_object() && answer.json.get("groups").is_none());
+    assert_eq!(mock.last_remarks(), ["not_emulated include=groups"]);
+}
+
+#[test]
+fn an_exports_cursor_is_no_lists() {
+    let mock = Mock::start();
+    let api = mock.admin();
+    let cursor = api.get("incremental/tickets/cursor?start_time=0").json["after_cursor"].take();
+    assert_eq!(api.get(&format!("tickets?page[after]={}", cursor.as_str().unwrap())).status, 400);
+}

@@ -79,7 +79,9 @@ pub(crate) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Authenticati
             Value::Object(_) => {
                 oauth2::read(&secret, context).map(|policy| Bearer::Inline(policy.into()))
             }
-            _ => header::read_value(&secret).map(|token| Bearer::Fixed(token.into())),
+            _ => header::read_value(&secret)
+                .filter(|token| !token.is_empty())
+                .map(|token| Bearer::Fixed(token.into())),
         });
         return Some(Authentication::Bearer(Bearer::Connection {
             name: connection::read_name(&named)?,

@@ -35,7 +35,7 @@ impl<'a> Context<'a> {
     }
 
     /// Reads the path of a file.
-    pub(crate) fn name(self, node: &Node<'_>) -> Option<Name> {
+    pub(crate) fn path(self, node: &Node<'_>) -> Option<Name> {
         let name = Name::read(node)?;
         let placeholder = name.as_str().split_once('{').and_then(|(_, rest)| rest.split_once('}'));
         if placeholder.is_some() && !self.is_computed(node) {

@@ -1,6 +1,7 @@
 //! An `oauth2` policy that is written out.
 
 use httptask_data::Node;
+use httptask_data::openapi::FORM;
 use serde_json::{Map, Value};
 
 use super::{Context, header, query, uri};
@@ -15,7 +16,7 @@ const OTHER_GRANTS_KEYS: [(&str, &str); 4] = [
     ("actor", "token exchange"),
 ];
 const OTHER_CLIENT_METHODS: [&str; 3] = ["client_secret_jwt", "private_key_jwt", "none"];
-const FORM: &str = "application/x-www-form-urlencoded";
+
 const JSON: &str = "application/json";
 
 pub(super) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Policy> {

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use async_trait::async_trait;
 use httptask_data::draft::Draft;
-use httptask_data::json::Json;
 use httptask_data::{Node, Problem};
 use serde_json::{Value, json};
+use url::Url;
 
 use super::{Function, Reading, http};
 use crate::arguments::{Context, schema};
@@ -34,7 +34,7 @@ fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
             .mend("leave it out");
     }
     let to = fields.required_or("to", "the path of the file to write");
-    let name = to.as_ref().and_then(|node| context.name(node));
+    let name = to.as_ref().and_then(|node| context.path(node));
     let (mut order, _) = http::read_request_or(Some("GET"), &mut fields, context)?;
     if order.terms.redirects == Redirects::Accept {
         return arguments.get("redirect")?.refuse(
@@ -46,7 +46,7 @@ fn read(arguments: &Node<'_>, context: Context<'_>) -> Option<Reading> {
     order.request.prefer("accept", "*/*");
     order.request.prefer("accept-encoding", "identity");
     // An attachment's `content_url` may be on another company's host.
-    order.may_leave_zendesk =
+    order.may_be_foreign =
         arguments.get("endpoint")?.get("uri").is_some_and(|uri| context.is_computed(&uri));
     let target = context.folder?.target(name?, &to?)?;
     Some(Prepared::new(order, Download(target)).into())
@@ -72,6 +72,14 @@ impl Purpose for Download {
             return Err(response
                 .problem("The response is only a part of the file")
                 .with_detail("its status is 206"));
+        }
+        if let Some(request) = &response.redirected_to
+            && is_a_sign_in_page(&request.url, response)
+        {
+            return Err(response
+                .problem("The response is a sign-in page, not the file")
+                .with_detail(format!("the request was redirected to {}", request.summary()))
+                .with_hint("The file is private, and the request's credentials do not open it."));
         }
         if matches!(response.status, 202 | 204) {
             return Err(response
@@ -115,15 +123,16 @@ impl Purpose for Download {
         Ok(exchange)
     }
 
-    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem> {
-        let response = self.send(order, sender).await?.response;
-        self.judge(order, &response)?;
-        Ok(Json::Tree(response.content))
-    }
-
     fn output_file(&self) -> Option<&Path> {
         Some(&self.0.path)
     }
+}
+
+fn is_a_sign_in_page(url: &Url, response: &Response) -> bool {
+    const WORDS: [&str; 7] = ["access", "auth", "login", "signin", "sign_in", "sign-in", "sso"];
+    let is_shown = response.header("content-disposition").is_none()
+        && response.header("content-type").is_some_and(|kind| kind.starts_with("text/html"));
+    is_shown && url.path().split('/').any(|word| WORDS.contains(&word))
 }
 
 /// For a server that compresses though it was asked not to.

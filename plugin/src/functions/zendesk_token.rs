@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use async_trait::async_trait;
-use httptask_data::json::Json;
 use httptask_data::{Fields, Node, Problem};
 use serde_json::{Map, Value};
 
@@ -272,12 +271,6 @@ impl Purpose for GetToken {
             }
             None => Ok(sender.send(order).await?),
         }
-    }
-
-    async fn perform(&self, order: &Order, sender: &Sender) -> Result<Json, Problem> {
-        let response = self.send(order, sender).await?.response;
-        self.judge(order, &response)?;
-        Ok(Json::Tree(response.content))
     }
 
     fn saves(&self) -> Option<(&str, &Record)> {

@@ -1,5 +1,6 @@
 //! A request as a curl command.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -7,6 +8,7 @@ use httptask_data::shell::quote;
 
 use super::payload::{Payload, Segment};
 use super::request::{Body, Request};
+use super::terms::Redirects;
 use crate::mask::Masker;
 
 /// Linux allows one argument 128 KiB.
@@ -17,6 +19,7 @@ pub(crate) fn command(
     request: &Request,
     token: Option<&str>,
     output: Option<&Path>,
+    redirects: Redirects,
     masker: Option<&Masker>,
 ) -> String {
     // Masking comes first: quoting would disguise a secret that holds a quote.
@@ -37,8 +40,9 @@ pub(crate) fn command(
     }
 
     if let Some(path) = output {
+        let follow = if redirects == Redirects::Follow { " --location" } else { "" };
         lines.push(format!(
-            "--fail --location --create-dirs --output {}",
+            "--fail{follow} --create-dirs --output {}",
             quote(&path.to_string_lossy())
         ));
     }
@@ -47,10 +51,7 @@ pub(crate) fn command(
     match &request.body {
         None => {}
         Some(Body::Bytes(body)) => {
-            // Bytes that are not UTF-8 stay as they are, unless there is a secret among them.
-            let text = String::from_utf8_lossy(body);
-            let masked = mask(&text);
-            let body = if masked == text { body } else { masked.as_bytes() };
+            let body = &masked(body, mask);
             match str::from_utf8(body).ok().filter(|text| fits_an_argument(text)) {
                 Some(text) => lines.push(format!("--data-raw {}", quote(text))),
                 None => source = Some(print_bytes(body)),
@@ -75,6 +76,13 @@ pub(crate) fn command(
     lines.join(" \\\n  ")
 }
 
+/// Bytes that are not UTF-8 stay as they are, unless there is a secret among them.
+fn masked(bytes: &[u8], mask: impl Fn(&str) -> String) -> Cow<'_, [u8]> {
+    let text = String::from_utf8_lossy(bytes);
+    let masked = mask(&text);
+    if masked == text { bytes.into() } else { masked.into_bytes().into() }
+}
+
 fn fits_an_argument(text: &str) -> bool {
     text.len() < LONGEST_ARGUMENT && !text.contains(|c: char| c.is_control() && c != '\n')
 }
@@ -83,7 +91,7 @@ fn fits_an_argument(text: &str) -> bool {
 fn print(segment: &Segment, mask: impl Fn(&str) -> String) -> String {
     match segment {
         Segment::File(path, _) => format!("cat < {}", quote(&path.to_string_lossy())),
-        Segment::Data(bytes) => print_bytes(bytes),
+        Segment::Data(bytes) => print_bytes(&masked(bytes, mask)),
         Segment::Text(text) => {
             let text = mask(text);
             match text.strip_suffix("\r\n").map(|lines| lines.split("\r\n")) {

@@ -1,4 +1,4 @@
-use httptask_data::openapi::plain;
+use httptask_data::json::plain;
 use secrecy::{ExposeSecret, SecretString};
 use serde_json::{Map, Value, json};
 use url::{Url, form_urlencoded};

@@ -8,7 +8,7 @@
 //! | Export by time | Talk, Chat, routing, Help Center | An empty page, or a link to itself |
 //! | Newest first | Ticket audits, trigger revisions | No `before_url` |
 
-use httptask_data::openapi::plain;
+use httptask_data::json::plain;
 use serde_json::Value;
 use url::Url;
 

@@ -100,6 +100,11 @@ impl Console {
         self.err(&format!("{NAME}note{NAME:#}: {}", self.clean(text)));
     }
 
+    /// A likely cause, as a line to print.
+    pub fn hint(&self, text: &str) -> String {
+        format!("{DOUBTFUL}hint{DOUBTFUL:#}: {}", self.clean(text))
+    }
+
     /// Warns on stderr.
     pub fn warn(&self, text: &str) {
         self.err(&format!("{DOUBTFUL}warning{DOUBTFUL:#}: {}", self.clean(text)));
@@ -146,7 +151,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// `text` without its colours.
-pub fn plain(text: &str) -> String {
+pub fn without_colours(text: &str) -> String {
     anstream::adapter::strip_str(text).to_string()
 }
 

@@ -309,6 +309,29 @@ fn a_refresh_that_is_not_saved_is_warned_of() {
 
 #[test]
 #[ignore = "needs temporal"]
+fn submit_gives_the_warnings_that_run_does_without_the_workers_secrets() {
+    let cluster = Cluster::start(Project::new(), &[]);
+    let stub = Stub::always(
+        wiremock::ResponseTemplate::new(200).set_body_raw(*b"[\"\xff\"]", "application/json"),
+    );
+    cluster.project.file("worker.env", "hook=https://hooks.example.com/T0KEN-in-the-path");
+    let _worker =
+        cluster.worker(&format!("--secrets worker.env {}", stub.map("hooks.example.com")));
+    let save = "{ call: download, with: { endpoint: 'https://hooks.example.com/', to: a } }";
+    let post = r#"{ call: http, with: { method: post, endpoint: '${ $secrets.hook }', body: '${ {a: 1} | tojson }' } }"#;
+    let tasks = format!("use: {{ secrets: [hook] }}\ndo: [a: {save}, b: {save}, c: {post}]");
+    cluster.project.file("w.yaml", workflow(&tasks));
+    cluster
+        .run("submit w.yaml")
+        .exits(0)
+        .says("a was written twice")
+        .says("looks like JSON")
+        .says("read as U+FFFD")
+        .never_says("T0KEN");
+}
+
+#[test]
+#[ignore = "needs temporal"]
 fn temporals_limits_are_explained() {
     let cluster = Cluster::start(Project::new(), &["limit.historyCount.error=100"]);
     let stub = Stub::always(ok(json!("x".repeat(2_100_000))));

@@ -52,7 +52,8 @@ def _nwise(list; $size): list | _nwise($size);
 # Maps
 def from_entries:
   reduce .[] as $entry ({};
-    ($entry | .key // .k // .name // .Name // .K // .Key) as $key
+    ($entry | .key // .k // .name // .Name // .K // .Key // if has("key") then .key | tojson else null end
+      | if isboolean then tojson end) as $key
     | .[$key] = ($entry | if has("value") then .value elif has("v") then .v else .Value end));
 def with_entries(f): to_entries | map(f) | from_entries;
 def IN(source): . as $x | any(source; . == $x);

@@ -154,12 +154,25 @@ impl Source {
 fn find<'d>(document: &'d Document, arguments: &Node<'_>) -> Option<Operation<'d>> {
     let node = arguments.get("operationId")?;
     let id = node.text()?;
-    let mut operations: Vec<_> = document.operations().into_iter().flatten().collect();
-    match operations.iter().position(|operation| operation.id == id) {
-        Some(index) => Some(operations.swap_remove(index)),
+    let mut all = document.operations();
+    let is_meant =
+        |found: &Result<Operation<'_>, _>| found.as_ref().is_ok_and(|found| found.id == id);
+    if let Some(index) = all.iter().position(is_meant) {
+        return all.swap_remove(index).ok();
+    }
+
+    let has_the_id = |skipped: &&Finding| {
+        let written = document.root().pointer(&skipped.pointer);
+        written.is_some_and(|operation| operation["operationId"] == id)
+    };
+    match all.iter().filter_map(|found| found.as_ref().err()).find(has_the_id) {
+        Some(skipped) => node.refuse(
+            format!("`{id}` cannot be used; {}", skipped.message),
+            "mend the document, or use `call: http`",
+        ),
         None => node.refuse(
             format!("the document has no operation `{id}`"),
-            suggest::one_of(&id, operations.iter().map(|operation| operation.id.as_str())),
+            suggest::one_of(&id, all.iter().flatten().map(|operation| operation.id.as_str())),
         ),
     }
 }

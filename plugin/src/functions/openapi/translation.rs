@@ -1,7 +1,8 @@
 //! An operation and its `parameters`, as the arguments of `call: http`.
 
+use httptask_data::json::plain;
 use httptask_data::openapi::{
-    Body, Encoding, FORM, Form, Location, Operation, Parameter, Style, placeholders, plain,
+    Body, Encoding, FORM, Form, Location, Operation, Parameter, Style, placeholders,
 };
 use httptask_data::{Node, suggest};
 use serde_json::{Map, Value, json};
@@ -21,7 +22,7 @@ pub(super) struct Translation {
 }
 
 /// The request, as its parameters are put in.
-struct Draft<'a> {
+struct Parts<'a> {
     operation: &'a Operation<'a>,
     /// The server, if it is Zendesk, which has styles of its own.
     zendesk: Option<Url>,
@@ -56,7 +57,7 @@ impl Translation {
             url.replace(&format!("{{{name}}}"), given.value[name].as_str().unwrap_or(name))
         });
         let zendesk = Url::parse(&filled_in).ok().filter(host::is_zendesk);
-        let mut draft = Draft {
+        let mut parts = Parts {
             operation,
             zendesk,
             path: operation.path.to_owned(),
@@ -67,17 +68,17 @@ impl Translation {
         };
         for parameter in &operation.parameters {
             if let Some(node) = value_of(&given, parameter.name) {
-                draft.place(parameter, &node);
+                parts.place(parameter, &node);
             }
         }
-        let body = draft.body(&given);
-        draft.join_cookies();
+        let body = parts.body(&given);
+        parts.join_cookies();
 
         let with = &task.arguments;
         let arguments = json!({
             "method": operation.method,
-            "endpoint": { "uri": server + &draft.path, "authentication": with["authentication"] },
-            "headers": draft.headers,
+            "endpoint": { "uri": server + &parts.path, "authentication": with["authentication"] },
+            "headers": parts.headers,
             "body": body,
             "output": with["output"],
             "redirect": with["redirect"],
@@ -90,11 +91,11 @@ impl Translation {
         let mut variables = task.variables.clone();
         variables.extend(given.value.as_object()?.clone());
         let task = Task { arguments, variables, computed: computed.collect(), ..task.clone() };
-        Some(Self { task, query: draft.query.join("&") })
+        Some(Self { task, query: parts.query.join("&") })
     }
 }
 
-impl Draft<'_> {
+impl Parts<'_> {
     fn place(&mut self, parameter: &Parameter<'_>, node: &Node<'_>) -> Option<()> {
         if let Some(kind) = parameter.media_type().filter(|kind| !kind.contains("json"))
             && (node.value.is_array() || node.value.is_object())
@@ -275,6 +276,20 @@ fn check_names(
             second.error("the body is given twice").at_key().mend("keep one of the two");
         }
         _ => {}
+    }
+    // An empty list leaves a parameter out.
+    for parameter in operation.parameters.iter().filter(|parameter| parameter.required) {
+        if let Some(node) = value_of(given, parameter.name)
+            && parameter.location == Location::Query
+            && parameter.media_type().is_none()
+            && node.value.as_array().is_some_and(Vec::is_empty)
+        {
+            node.error(format!(
+                "`{id}` needs the parameter `{}`, and this list is empty",
+                parameter.name
+            ))
+            .mend("give the task an `if`, so that it is skipped when there is nothing to do");
+        }
     }
     required.sort_unstable();
     required.dedup();

@@ -54,7 +54,7 @@ impl ListFile {
                 .map(|item| Some(item.text()?.trim_start_matches('.').to_owned()))
                 .collect(),
         });
-        let name = context.name(to)?;
+        let name = context.path(to)?;
         let ending = name.as_str().rsplit_once('.').map(|(_, ending)| ending.to_lowercase());
         let format = match (ending.as_deref(), columns) {
             (Some("csv"), _) => Format::Csv(paths),

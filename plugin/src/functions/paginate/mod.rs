@@ -143,7 +143,7 @@ async fn collect(
                 "the list is longer than {MAX_PAGES} pages or {} MiB",
                 MAX_TOTAL_BYTES >> 20
             );
-            return Err(page.response.problem("Paging was stopped").with_detail(detail).with_hint(
+            return Err(pages::stopped(&page.response, detail).with_hint(
                 "`to` writes a list of any length to a file. Or set `limit`, or narrow the query.",
             ));
         }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use httptask_data::openapi::entries;
+use httptask_data::json::entries;
 use httptask_data::{LONGEST_RETRY_AFTER, Problem, pointer, suggest};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
@@ -218,7 +218,7 @@ impl<'a> Pages<'a> {
         let place = match (self.wanted, &lists[..]) {
             (Some(key), _) if lists.contains(&key) => pointer::child("", key),
             (Some(path), _) => format!("/{}", path.replace('.', "/")),
-            (None, [only]) => pointer::child("", only),
+            (None, [only]) if *only != "errors" => pointer::child("", only),
             (None, _) => String::new(),
         };
         if content.pointer(&place).is_some_and(Value::is_array) {
@@ -398,7 +398,7 @@ fn lost(response: &Response, detail: &str) -> Problem {
     response.problem("The next page cannot be found").with_detail(detail)
 }
 
-fn stopped(response: &Response, detail: String) -> Problem {
+pub(super) fn stopped(response: &Response, detail: String) -> Problem {
     response.problem("Paging was stopped").with_detail(detail)
 }
 

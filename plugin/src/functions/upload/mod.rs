@@ -87,7 +87,7 @@ fn schema() -> Value {
 fn read_content(fields: &mut Fields<'_>, context: Context<'_>) -> Option<Content> {
     match [fields.optional("file"), fields.optional("base64")] {
         [Some(node), _] => {
-            let name = context.name(&node)?;
+            let name = context.path(&node)?;
             let (path, size) = context.folder?.source(&name, &node)?;
             Some(Content {
                 segment: Segment::File(path, size),

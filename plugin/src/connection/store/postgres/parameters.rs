@@ -114,6 +114,13 @@ impl Parameters {
         if database.contains('=') {
             return Err("its parameters must follow a `?`".to_owned());
         }
+        // What was taken for the host and the database may be the user and the password.
+        if database.contains('@') || query.split('=').next().is_some_and(|name| name.contains('@'))
+        {
+            return Err(
+                "a `/`, `?` or `@` in its password or database must be percent-encoded".to_owned()
+            );
+        }
         let (login, servers) = authority.rsplit_once('@').unwrap_or(("", authority));
         let (user, password) = login.split_once(':').unwrap_or((login, ""));
         let (hosts, ports): (Vec<_>, Vec<_>) = servers
@@ -175,6 +182,15 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    fn a_password_that_is_not_encoded_is_not_taken_for_a_database() {
+        for password in ["/rest", "12/rest", "12?rest"] {
+            let cause = Parameters::parse(&format!("postgres://me:{password}@host/db?ssl=true"))
+                .unwrap_err();
+            assert!(cause.contains("percent-encoded") && !cause.contains("rest"), "{cause}");
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig {
