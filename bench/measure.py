@@ -113,7 +113,7 @@ def beside_node() -> None:
     for count, file, rounds in [
         (100_000, "tickets.ndjson", 5),
         (1_000_000, "tickets.ndjson", 1),
-        (100_000, None, 1),
+        (100_000, None, 5),
     ]:
         command = [*MOCK[0], "--config", workloads.account(count)]
         with serving(command, MOCK[1]) as (url, _):

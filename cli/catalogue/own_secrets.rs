@@ -1,10 +1,14 @@
 //! Keeps a secret that a workflow sends to one API from going to another, whose task names it too.
 
 use httptask_data::json::{entries, items};
+use httptask_plugin::TokenCall;
 use serde_json::{Value, json};
 
 use super::draft::identifier;
-use crate::uri::uri_of;
+use crate::uri::{is_zendesk, uri_of};
+
+/// Stands for the host of any account.
+const ZENDESK: &str = "zendesk.com";
 
 /// A task's text in which each secret is its own API's.
 pub(super) struct Separated {
@@ -24,6 +28,10 @@ pub(super) fn separate(
     let Some(host) = host_of(task) else { return separated };
     let mut others = Vec::new();
     collect_calls(workflow, &workflow["use"]["authentications"], &mut others);
+    let is_sent_there = |name: &&String| {
+        others.iter().any(|(other, call)| *other == host && ends_of(call, name).next().is_some())
+    };
+    let secrets: Vec<_> = secrets.iter().filter(|name| !is_sent_there(name)).collect();
     others.retain(|(other, _)| *other != host);
     let receiver = |name: &str| {
         others.iter().find(|(_, call)| ends_of(call, name).next().is_some()).map(|(host, _)| host)
@@ -49,7 +57,8 @@ pub(super) fn separate(
 /// The host of each call, and its JSON with that of the policy that it names.
 fn collect_calls<'a>(value: &'a Value, policies: &Value, calls: &mut Vec<(&'a str, String)>) {
     let with = &value["with"];
-    let is_a_request = with.get("endpoint").or(with.get("document")).is_some();
+    let is_a_request =
+        with.get("endpoint").or(with.get("document")).is_some() || host_of(value).is_some();
     if value.get("call").is_some() && is_a_request {
         let policy = [&with["endpoint"], with]
             .into_iter()
@@ -65,7 +74,11 @@ fn collect_calls<'a>(value: &'a Value, policies: &Value, calls: &mut Vec<(&'a st
 }
 
 fn host_of(task: &Value) -> Option<&str> {
-    uri_of(&task["with"])?.split_once("://")?.1.split(['/', '?']).next()
+    if TokenCall::of(task["call"].as_str()?, &task["with"]).is_some() {
+        return Some(ZENDESK);
+    }
+    let host = uri_of(&task["with"])?.split_once("://")?.1.split(['/', '?', '"']).next()?;
+    Some(if is_zendesk(host) { ZENDESK } else { host })
 }
 
 /// Where each `$secrets.NAME` in `text` ends.

@@ -86,8 +86,14 @@ impl TestFile {
             );
         }
         let mut fields = root.fields()?;
-        let mut reader =
-            Reader { source, findings, loader, default_workflow: None, variables: Vec::new() };
+        let mut reader = Reader {
+            source,
+            findings,
+            loader,
+            default_workflow: None,
+            variables: Vec::new(),
+            has_stubs: false,
+        };
         reader.default_workflow = fields.optional("workflow").map(|node| reader.workflow(&node));
         let mut secrets = Secrets::default();
         for (name, node) in
@@ -122,6 +128,7 @@ impl TestFile {
 impl Reader<'_> {
     fn case(&mut self, node: &Node<'_>) -> Option<Case> {
         self.variables.clear();
+        self.has_stubs = false;
         let mut fields = node.fields()?;
         let name = fields.required("name").and_then(|node| node.text());
         let faults = fields.optional("faults").and_then(|node| node.boolean()).unwrap_or(true);

@@ -17,6 +17,8 @@ pub(super) struct Reader<'a> {
     pub(super) default_workflow: Option<Option<Rc<WorkflowFile>>>,
     /// What earlier steps of this case have bound with `as`.
     pub(super) variables: Vec<String>,
+    /// Whether one of them is a `stub`.
+    pub(super) has_stubs: bool,
 }
 
 impl Reader<'_> {

@@ -42,12 +42,13 @@ pub(super) struct Requests {
 }
 
 impl Requests {
-    pub(super) fn read(node: &Node<'_>, variables: &[String]) -> Option<Self> {
+    /// In a case that `has_stubs`, a path need not be Zendesk's.
+    pub(super) fn read(node: &Node<'_>, variables: &[String], has_stubs: bool) -> Option<Self> {
         let mut fields = node.fields()?;
         let [path, method, host] =
             ["path", "method", "host"].map(|key| fields.optional(key)?.text());
         let count = fields.optional("count").and_then(|node| node.number());
-        check_address(node, [&path, &method, &host].map(Option::as_deref), count);
+        check_address(node, [&path, &method, &host].map(Option::as_deref), count, has_stubs);
         let [query, headers] = ["query", "headers"]
             .map(|key| Formula::value(&subset::read(fields.optional(key)?)?, variables));
         Some(Self {
@@ -121,7 +122,12 @@ impl Requests {
 }
 
 /// What no request can match would pass any `count: 0`.
-fn check_address(node: &Node<'_>, [path, method, host]: [Option<&str>; 3], count: Option<usize>) {
+fn check_address(
+    node: &Node<'_>,
+    [path, method, host]: [Option<&str>; 3],
+    count: Option<usize>,
+    has_stubs: bool,
+) {
     const METHODS: [&str; 7] = ["get", "post", "put", "patch", "delete", "head", "options"];
     if let (Some(path), Some(node)) = (path, node.get("path")) {
         if !path.starts_with('/') || path.contains('?') {
@@ -131,11 +137,11 @@ fn check_address(node: &Node<'_>, [path, method, host]: [Option<&str>; 3], count
             node.error("a path is matched as it is written, with no pattern or expression")
                 .mend("write it out, or match by `method` alone");
         } else if count == Some(0)
-            && host.is_none_or(uri::is_zendesk)
+            && host.map_or(!has_stubs, uri::is_zendesk)
             && let Some(meant) = review::nearly_meant(path)
         {
             node.warning("Zendesk has no such path, so this cannot fail")
-                .mend(format!("did you mean `{meant}`?"));
+                .mend(format!("did you mean `{meant}`? For another API, give its `host`"));
         }
     }
     if let (Some(method), Some(node)) = (method.map(str::to_lowercase), node.get("method"))

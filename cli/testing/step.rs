@@ -188,8 +188,9 @@ impl Reader<'_> {
             "stub" => Action::Stub(Stub::read(&body)?),
             "run" => Action::Run(self.run(&body)?.into()),
             "api" => Action::Api(self.api(&body)?.into()),
-            _ => Action::Requests(Requests::read(&body, &self.variables)?),
+            _ => Action::Requests(Requests::read(&body, &self.variables, self.has_stubs)?),
         };
+        self.has_stubs |= matches!(action, Action::Stub(_));
         Some(Step { pointer: body.pointer, action })
     }
 

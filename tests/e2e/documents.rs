@@ -315,3 +315,25 @@ fn a_secret_that_goes_elsewhere_by_any_route_is_not_reused() {
         project.run("add GetX --spec api.yaml --to w.yaml").exits(0).says("reads `other_token`");
     }
 }
+
+#[test]
+fn a_token_task_shares_its_secret_only_with_zendesk() {
+    let to = |host: &str| {
+        let with =
+            format!("method: post, endpoint: '{host}', body: '${{ $secrets.client_secret }}'");
+        format!(
+            "  - {}: {{ call: http, with: {{ {with} }} }}\n",
+            if host.contains("${") { "b" } else { "a" }
+        )
+    };
+    for (tasks, is_renamed) in [
+        (to("https://crm.example.com/"), true),
+        (to("https://acme.zendesk.com/") + &to("${ .next }"), false),
+    ] {
+        let project = Project::new();
+        let text = format!("use:\n  secrets: [client_secret]\ndo:\n{tasks}");
+        project.file("w.yaml", crate::project::workflow(&text));
+        project.run("add CreateTokenForGrantType --grant client_credentials --to w.yaml").exits(0);
+        assert_eq!(project.read("w.yaml").contains("$secrets.zendesk_client_secret"), is_renamed);
+    }
+}

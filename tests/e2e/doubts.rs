@@ -191,6 +191,9 @@ fn a_count_of_none_needs_an_address_that_a_request_could_have() {
             .exits(status)
             .says(message);
     }
+
+    let steps = ["stub: { host: example.com }", "run:", "requests: { path: /users, count: 0 }"];
+    case(Project::new(), &tasks, &steps).run("test .").exits(0).never_says("cannot fail");
 }
 
 #[test]

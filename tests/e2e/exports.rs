@@ -216,8 +216,8 @@ fn a_later_page_that_is_not_json_or_cannot_be_a_tree_is_an_error() {
 #[test]
 fn a_repeat_is_known_whatever_the_order_of_its_members() {
     let stub = serving(&[
-        r#"{"tickets":[{"id":1,"tags":["a","b","c","d"]},{"id":2,"v":{"a":1,"b":2}}],"end_time":5,"end_of_stream":false}"#,
-        r#"{"tickets":[{"v":{"b":2,"a":1},"id":2},{"id":1,"tags":["a","c","b","d"]}],"end_time":6,"end_of_stream":true}"#,
+        r#"{"tickets":[{"id":1,"tags":["a","b","c","d"]},{"id":2,"v":{"a":"\u003c","b":2}}],"end_time":5,"end_of_stream":false}"#,
+        r#"{"tickets":[{"v":{"b":2,"a":"<"},"id":2},{"id":1,"tags":["a","c","b","d"]}],"end_time":6,"end_of_stream":true}"#,
     ]);
     let project = Project::new();
     with_task(&project, "incremental/tickets?start_time=0", json!({}));
@@ -233,6 +233,7 @@ fn a_token_in_an_item_that_is_only_passed_on_is_masked_from_then_on() {
     for pages in [
         &[FIRST, r#"{"rows":[{"a":[{"API-Key" : "Tok3n-0123456789"}]}]}"#, ECHO],
         &[FIRST, r#"{"rows":[{"tok\u0065n":["Tok3n-0123456789"]}]}"#, ECHO],
+        &[FIRST, r#"{"rows":[{"n":1e999,"token":["Tok3n-0123456789"]}]}"#, ECHO],
         &[FIRST, r#"{"rows":[{"code":"Tok3n-0123456789","grant_type":"x"}]}"#, ECHO],
     ] {
         let (project, stub) = (Project::new(), serving(pages));
@@ -250,6 +251,15 @@ fn a_token_in_an_item_that_is_only_passed_on_is_masked_from_then_on() {
 #[test]
 fn a_list_of_errors_is_not_taken_for_the_items() {
     let pages = json!([{ "ok": false, "errors": [{ "message": "denied" }] }]);
-    export(&Project::new(), "tickets", json!({}), pages.clone()).exits(1).says("no such list");
+    export(&Project::new(), "tickets", json!({}), pages.clone())
+        .exits(1)
+        .says("only list is `errors`");
     export(&Project::new(), "tickets", json!({ "items": "errors" }), pages).exits(0).says("denied");
+}
+
+#[test]
+fn no_key_has_a_meaning_to_the_parser() {
+    let items = json!([{ "$serde_json::private::RawValue": "[1]" }]);
+    let pages = json!([{ "tickets": items }]);
+    assert_eq!(export(&Project::new(), "tickets", json!({}), pages).exits(0).json(), items);
 }

@@ -241,7 +241,9 @@ fn a_file_on_another_companys_host_is_fetched_without_the_token() {
 
 #[test]
 fn a_sign_in_page_is_not_taken_for_the_file() {
-    for (place, status) in [("/access/unauthenticated", 1), ("/files/a.html", 0)] {
+    for (place, status) in
+        [("/access/unauthenticated", 1), ("/Login.php", 1), ("/docs/access/a.html", 0)]
+    {
         let stub = Stub::new(move |_, before| match before {
             0 => ResponseTemplate::new(302).insert_header("location", place),
             _ => ResponseTemplate::new(200).set_body_raw("<html></html>", "text/html"),

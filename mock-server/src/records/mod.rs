@@ -6,6 +6,7 @@ mod collaborators;
 mod difference;
 mod files;
 mod history;
+mod html;
 mod input;
 mod metrics;
 mod people;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
+use super::html;
 use super::writer::{Draft, is_blank};
 use super::{
     Actor, Audit, Comment, END_USER_ID, Invalid, Rejection, Row, Writer, custom_value, items,
@@ -285,7 +286,7 @@ impl Writer<'_> {
         is_public: bool,
     ) -> Result<Option<Comment>, Invalid> {
         let text = |name: &str| sent[name].as_str().filter(|text| !text.trim().is_empty());
-        let Some(body) = text("body").map(str::to_owned).or(text("html_body").map(text_of_html))
+        let Some(body) = text("body").map(str::to_owned).or(text("html_body").map(html::to_text))
         else {
             if !items(&sent["uploads"]).is_empty() {
                 return Err(Invalid::new("comment", "needs a `body` beside its `uploads`"));
@@ -374,20 +375,4 @@ fn retag(Draft { row, input, .. }: &mut Draft) {
     let tags: BTreeSet<_> = row.texts("tags").chain(words("additional_tags")).collect();
     let kept = json!(&tags - &words("remove_tags").collect());
     row.set("tags", kept);
-}
-
-/// Without its tags and entities, and with a line for each block.
-fn text_of_html(html: &str) -> String {
-    const BREAKS: [&str; 7] = ["br", "/p", "/div", "/li", "/tr", "/h1", "/h2"];
-    let mut pieces = html.split('<');
-    let mut text = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let Some((tag, after)) = piece.split_once('>') else {
-            text.extend(["<", piece]);
-            continue;
-        };
-        let name = tag.trim_end_matches('/').split(' ').next().unwrap_or_default().to_lowercase();
-        text.extend([if BREAKS.contains(&&*name) { "\n" } else { "" }, after]);
-    }
-    html_escape::decode_html_entities(text.trim()).into_owned()
 }

@@ -251,9 +251,9 @@ fn anyone_may_open_a_request_with_a_requester() {
 #[test]
 fn a_comment_in_html_has_a_plain_body() {
     let mock = Mock::start();
-    let comment = json!({ "html_body": "<p>Hi <b>you</b> &amp; all</p><p>Bye<br/>now</p>" });
+    let comment = json!({ "html_body": "<style>p {}</style><h3>Hi <b>you</b> &amp; all</h3>1 < 2 > 0<br/>now" });
     let created = mock.admin().post("tickets", json!({ "ticket": { "comment": comment } }));
-    assert_eq!(created.json["ticket"]["description"], "Hi you & all\nBye\nnow");
+    assert_eq!(created.json["ticket"]["description"], "Hi you & all\n1 < 2 > 0\nnow");
 }
 
 #[test]

@@ -74,7 +74,9 @@ impl Purpose for Download {
                 .with_detail("its status is 206"));
         }
         if let Some(request) = &response.redirected_to
-            && is_a_sign_in_page(&request.url, response)
+            && is_a_page(response)
+            && speaks_of_signing_in(&request.url)
+            && !speaks_of_signing_in(&order.request.url)
         {
             return Err(response
                 .problem("The response is a sign-in page, not the file")
@@ -128,11 +130,16 @@ impl Purpose for Download {
     }
 }
 
-fn is_a_sign_in_page(url: &Url, response: &Response) -> bool {
-    const WORDS: [&str; 7] = ["access", "auth", "login", "signin", "sign_in", "sign-in", "sso"];
-    let is_shown = response.header("content-disposition").is_none()
-        && response.header("content-type").is_some_and(|kind| kind.starts_with("text/html"));
-    is_shown && url.path().split('/').any(|word| WORDS.contains(&word))
+fn is_a_page(response: &Response) -> bool {
+    response.header("content-disposition").is_none()
+        && response.header("content-type").is_some_and(|kind| kind.starts_with("text/html"))
+}
+
+fn speaks_of_signing_in(url: &Url) -> bool {
+    const WORDS: [&str; 5] = ["login", "signin", "sign_in", "sign-in", "sso"];
+    let path = url.path().to_lowercase();
+    ["/access/", "/auth/"].iter().any(|start| path.starts_with(start))
+        || path.split(['/', '.']).any(|word| WORDS.contains(&word))
 }
 
 /// For a server that compresses though it was asked not to.

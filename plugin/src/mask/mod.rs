@@ -80,7 +80,12 @@ impl Masker {
                         self.learn_if_credential(name, text)
                     });
                 }
-                Err(_) => self.learn_from_page(item),
+                // Which of its strings is the secret cannot be told.
+                Err(_) => {
+                    for text in item.split('"') {
+                        self.learn_if_credential("secret", text);
+                    }
+                }
             }
         }
     }

@@ -1,13 +1,11 @@
 //! A page whose list stays text. Items that are only passed on need no tree.
-
-use std::fmt;
+//!
+//! serde_json's `RawValue` would do this, but its feature gives one key a meaning in all data.
 
 use httptask_data::json::text::compact;
 use httptask_data::pointer;
-use serde::de::value::SeqAccessDeserializer;
-use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
-use serde_json::value::RawValue;
-use serde_json::{Map, Value};
+use serde::de::IgnoredAny;
+use serde_json::{Deserializer, Value};
 
 /// Each as it came, on one line of JSON.
 pub(crate) type Items = Vec<String>;
@@ -16,65 +14,126 @@ pub(crate) type Items = Vec<String>;
 /// it is not JSON with a list there.
 pub(super) fn set_aside(json: &str, place: &str) -> Option<(Value, Items)> {
     let path: Vec<_> = pointer::keys(place).collect();
-    let (mut parser, mut items) = (serde_json::Deserializer::from_str(json), None);
-    let page = Page { path: &path, items: &mut items }.deserialize(&mut parser).ok()?;
-    parser.end().ok()?;
-    Some((page, items?))
+    let mut reader = Reader { json, at: 0, found: None };
+    reader.follow(&path)?;
+
+    let (start, end, items) = reader.found?;
+    let page = serde_json::from_str(&[&json[..start], "[]", &json[end..]].concat()).ok()?;
+    Some((page, items))
 }
 
-/// The part of a page that holds the list, which lies at `path` from there.
-struct Page<'a> {
-    path: &'a [String],
-    items: &'a mut Option<Items>,
+/// Reads the punctuation on the way to the list, and leaves each value to serde_json. Its methods
+/// give `None` where the text is not JSON.
+struct Reader<'a> {
+    json: &'a str,
+    at: usize,
+    /// Where the list starts and ends, and its items.
+    found: Option<(usize, usize, Items)>,
 }
 
-impl<'de> DeserializeSeed<'de> for Page<'_> {
-    type Value = Value;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+impl<'a> Reader<'a> {
+    /// Reads one value, in which the list may lie at `path`.
+    fn follow(&mut self, path: &[String]) -> Option<()> {
         // Of two members with one name, the later counts.
-        *self.items = None;
-        deserializer.deserialize_any(self)
+        self.found = None;
+        let start = self.at;
+        match path {
+            [] if self.take('[') => {
+                let mut items = Vec::new();
+                self.each_up_to(']', |reader, _| {
+                    items.push(compact(reader.value()?).into_owned());
+                    Some(())
+                })?;
+                self.found = Some((start, self.at, items));
+                Some(())
+            }
+            [key, rest @ ..] if self.take('[') => self.each_up_to(']', |reader, index| {
+                if index.to_string() == *key { reader.follow(rest) } else { reader.skip() }
+            }),
+            [key, rest @ ..] if self.take('{') => self.each_up_to('}', |reader, _| {
+                let name: String = serde_json::from_str(reader.value()?).ok()?;
+                reader.take(':').then_some(())?;
+                if name == *key { reader.follow(rest) } else { reader.skip() }
+            }),
+            _ => self.skip(),
+        }
+    }
+
+    fn each_up_to(
+        &mut self,
+        end: char,
+        mut read: impl FnMut(&mut Self, usize) -> Option<()>,
+    ) -> Option<()> {
+        let mut index = 0;
+        while !self.take(end) {
+            (index == 0 || self.take(',')).then_some(())?;
+            read(self, index)?;
+            index += 1;
+        }
+        Some(())
+    }
+
+    /// Goes past `mark`, if that comes next.
+    fn take(&mut self, mark: char) -> bool {
+        let rest = self.json[self.at..].trim_start_matches([' ', '\t', '\r', '\n']);
+        let Some(rest) = rest.strip_prefix(mark) else { return false };
+        self.at = self.json.len() - rest.len();
+        true
+    }
+
+    fn value(&mut self) -> Option<&'a str> {
+        let rest = &self.json[self.at..];
+        let mut values = Deserializer::from_str(rest).into_iter::<IgnoredAny>();
+        values.next()?.ok()?;
+        self.at += values.byte_offset();
+        Some(rest[..values.byte_offset()].trim_ascii_start())
+    }
+
+    fn skip(&mut self) -> Option<()> {
+        self.value().map(drop)
     }
 }
 
-impl<'de> Visitor<'de> for Page<'_> {
-    type Value = Value;
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a list")
-    }
+    use super::*;
 
-    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
-        let (key, path) = self.path.split_first().ok_or_else(|| Error::custom("not a list"))?;
-        let mut map = Map::new();
-        while let Some(name) = members.next_key::<String>()? {
-            let member = if name == *key {
-                members.next_value_seed(Page { path, items: self.items })?
-            } else {
-                members.next_value()?
-            };
-            map.insert(name, member);
-        }
-        Ok(map.into())
-    }
+    const PAGES: [&str; 3] = [
+        r#"{"a":null,"b":[1],"a":[{"a":[2]},"],\"",-1.5,true],"c":{}}"#,
+        r#" { "b" : [ 0 , { "\u0061" : [ [ ] , 1 ] } ] , "a" : [ ] } "#,
+        r#"[1,[null,"a"],{}]"#,
+    ];
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut elements: A) -> Result<Value, A::Error> {
-        let mut list = Vec::new();
-        let Some((index, path)) = self.path.split_first() else {
-            let items = Vec::<&RawValue>::deserialize(SeqAccessDeserializer::new(elements))?;
-            *self.items = Some(items.iter().map(|item| compact(item.get()).into()).collect());
-            return Ok(list.into());
-        };
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            cases: 5000,
+            ..ProptestConfig::default()
+        })]
 
-        loop {
-            let element = if list.len().to_string() == *index {
-                elements.next_element_seed(Page { path, items: self.items })?
-            } else {
-                elements.next_element()?
-            };
-            let Some(element) = element else { return Ok(list.into()) };
-            list.push(element);
+        #[test]
+        fn a_page_with_any_slip_is_read_as_a_tree_would_be(
+            page in prop::sample::select(&PAGES[..]),
+            place in prop::sample::select(&["", "/1", "/a", "/b/1/a"][..]),
+            at: prop::sample::Index,
+            removed in 0..2_usize,
+            inserted in "[\\[\\]{},:\" 1\u{c}]?",
+        ) {
+            let (mut json, at) = (page.to_owned(), at.index(page.len()));
+            json.replace_range(at..at + removed, &inserted);
+
+            let whole = serde_json::from_str::<Value>(&json).ok();
+            let expected = whole.filter(|page| page.pointer(place).is_some_and(Value::is_array));
+            let rejoined = set_aside(&json, place).map(|(mut page, items)| {
+                let items = items.iter().map(|item| item.parse::<Value>().unwrap());
+                *page.pointer_mut(place).unwrap() = items.collect();
+                page
+            });
+            prop_assert_eq!(rejoined, expected, "{}", json);
         }
     }
 }

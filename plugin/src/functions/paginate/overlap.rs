@@ -24,8 +24,14 @@ impl Overlap {
     }
 }
 
-/// The same whatever the order of the members.
+/// The same whatever the order of the members, and whichever characters are escaped.
 fn fingerprint(item: &str) -> u64 {
+    let has_optional_escapes = item.contains(r"\u") || item.contains(r"\/");
+    let respelt = has_optional_escapes
+        .then(|| item.parse::<Value>().ok())
+        .flatten()
+        .map(|item| item.to_string());
+    let item = respelt.as_deref().unwrap_or(item);
     let pieces = item.as_bytes().split(|byte| matches!(byte, b',' | b'{' | b'}'));
     pieces.map(|piece| FixedState::default().hash_one(piece)).fold(0, u64::wrapping_add)
 }

@@ -224,10 +224,14 @@ impl<'a> Pages<'a> {
         if content.pointer(&place).is_some_and(Value::is_array) {
             return Ok(place);
         }
-        let mend = suggest::one_of(self.wanted.unwrap_or_default(), lists);
-        Err(response
-            .problem("The page has no such list")
-            .with_detail(format!("`items` must be the key of the list; {mend}")))
+        let detail = match (self.wanted, &lists[..]) {
+            (None, ["errors"]) => "its only list is `errors`".to_owned(),
+            (wanted, _) => {
+                let mend = suggest::one_of(wanted.unwrap_or_default(), lists);
+                format!("`items` must be the key of the list; {mend}")
+            }
+        };
+        Err(response.problem("The page has no such list").with_detail(detail))
     }
 
     /// Counts in the items that are new and within the limit, and says whether that left any out.
