@@ -47,7 +47,7 @@ pub(crate) struct Transform {
 }
 
 impl Transform {
-    pub(crate) fn map(&self, value: Val, bindings: &impl Bindings) -> Result<Val, Problem> {
+    pub(crate) fn map(&self, value: Val, bindings: &dyn Bindings) -> Result<Val, Problem> {
         match &self.mapping {
             Some(mapping) => mapping.evaluate(value, bindings),
             None => Ok(value),

@@ -36,7 +36,7 @@ impl Duration {
     pub(crate) fn evaluate(
         &self,
         input: &Val,
-        bindings: &impl Bindings,
+        bindings: &dyn Bindings,
     ) -> Result<time::Duration, Problem> {
         match self {
             Self::Fixed(duration) => Ok(*duration),

@@ -175,11 +175,11 @@ pub(super) fn enclosed(text: &str) -> Option<&str> {
 }
 
 impl Expression {
-    pub(crate) fn evaluate(&self, input: Val, bindings: &impl Bindings) -> Result<Val, Problem> {
+    pub(crate) fn evaluate(&self, input: Val, bindings: &dyn Bindings) -> Result<Val, Problem> {
         self.program.run(input, bindings).map_err(|cause| self.problem(cause))
     }
 
-    pub(crate) fn holds(&self, input: &Val, bindings: &impl Bindings) -> Result<bool, Problem> {
+    pub(crate) fn holds(&self, input: &Val, bindings: &dyn Bindings) -> Result<bool, Problem> {
         self.evaluate(input.clone(), bindings).map(|value| jq::is_true(&value))
     }
 
@@ -195,7 +195,7 @@ impl Expression {
 
 impl Template {
     /// Takes the input by value: an expression that is its only owner updates it in place.
-    pub(crate) fn evaluate(&self, input: Val, bindings: &impl Bindings) -> Result<Val, Problem> {
+    pub(crate) fn evaluate(&self, input: Val, bindings: &dyn Bindings) -> Result<Val, Problem> {
         match self {
             Self::Scalar(value) => Ok(jq::from_json(value)),
             Self::Expression(expression) => expression.evaluate(input, bindings),
@@ -213,7 +213,7 @@ impl Template {
     }
 
     /// The same for a value that leaves the interpreter.
-    pub(crate) fn to_json(&self, input: &Val, bindings: &impl Bindings) -> Result<Value, Problem> {
+    pub(crate) fn to_json(&self, input: &Val, bindings: &dyn Bindings) -> Result<Value, Problem> {
         match self {
             Self::Scalar(value) => Ok(value.clone()),
             Self::Expression(expression) => {

@@ -99,7 +99,7 @@ impl Program {
     }
 
     /// The program's one result, or null if it has none.
-    pub(crate) fn run(&self, input: Val, bindings: &impl Bindings) -> Result<Val, String> {
+    pub(crate) fn run(&self, input: Val, bindings: &dyn Bindings) -> Result<Val, String> {
         let variables = self.variables.iter().map(|name| Operand(bindings.variable(name)));
         let now = if self.reads_the_clock { bindings.now() } else { SystemTime::UNIX_EPOCH };
         let evaluation = Evaluation::new(&self.filter.lut, &self.patterns, now);
