@@ -5,6 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
+use httptask_data::Finding;
 use httptask_data::json::{entries, plain};
 use httptask_plugin::{Client, Problem, ProblemKind, Store};
 use httptask_runtime::error::Error;
@@ -25,13 +26,13 @@ pub(super) struct Attempt<'a> {
     runner: &'a Runner,
     file: &'a TestFile,
     client: Client,
-    pub(super) judge: Judge<'a>,
+    judge: Judge<'a>,
     /// `$context`, for the runs that have `state`.
     state: Value,
     steps_taken: usize,
     pub(super) runs: Vec<Ran>,
     /// How the workflow failed, if that is why a step did.
-    pub(super) cause: Option<Error>,
+    cause: Option<Error>,
 }
 
 /// What came of a `run` step.
@@ -119,6 +120,11 @@ impl<'a> Attempt<'a> {
         }
         self.steps_taken += 1;
         Ok(())
+    }
+
+    /// Its runs, its cause and its warnings. Its files go, since the next attempt has their folder.
+    pub(super) fn end(self) -> (Vec<Ran>, Option<Error>, Vec<Finding>) {
+        (self.runs, self.cause, self.judge.warnings)
     }
 
     async fn connect(&self, connect: &Connect) -> Result<(), Problem> {

@@ -64,7 +64,7 @@ impl Runner {
         let started = Instant::now();
         let mut attempt = Attempt::new(self, file);
         let unmet = attempt.begin_with(&case.steps).await.err();
-        let Attempt { runs, cause, judge, .. } = attempt;
+        let (runs, cause, warnings) = attempt.end();
         let failure = unmet.map(|finding| {
             Box::new(Failure {
                 finding: *finding,
@@ -77,7 +77,7 @@ impl Runner {
         let (mut trials, mut left_out) = (Vec::new(), 0);
         if failure.is_none() {
             let unnoticed = doubts::of_unnoticed_failures(case, &runs, &self.sandbox.mock);
-            let warnings = judge.warnings.into_iter().chain(unnoticed);
+            let warnings = warnings.into_iter().chain(unnoticed);
             doubts.extend(warnings.map(|warning| (file.source.clone(), warning)));
             doubts.extend(doubts::of_idle_steps(file, case, &self.traffic));
             if self.tries_faults && case.faults {

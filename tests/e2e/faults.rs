@@ -174,3 +174,12 @@ fn the_time_of_an_edit_is_no_difference() {
     let edit = zendesk_call(&route.replace("ID", &id), "body: { translation: { title: New } }");
     faults(&caught(&edit, RETRY), "run:").exits(0).says("0 wrong");
 }
+
+#[test]
+fn no_fault_finds_the_files_of_the_clean_run() {
+    let save = zendesk_call("get users", "to: '${ .to }'").replace("call: http", "call: download");
+    let steps =
+        ["run: { input: { to: a }, expect: { files: { b: null } } }", "run: { input: { to: b } }"];
+    let project = case(Project::new(), &format!("do: [save: {save}]"), &steps);
+    project.run("test . --faults").exits(0).says("0 wrong");
+}
