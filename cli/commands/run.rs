@@ -33,7 +33,6 @@ pub(crate) struct Run {
     setting: Setting,
     #[command(flatten)]
     result: ResultOptions,
-
     /// Trace each task on stderr
     #[arg(short, long)]
     verbose: bool,

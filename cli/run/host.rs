@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use std::sync::mpsc;
 use std::time::{Duration, SystemTime};
 
+use async_trait::async_trait;
 use futures_util::StreamExt;
-use futures_util::future::LocalBoxFuture;
 use futures_util::stream::FuturesUnordered;
 use httptask_data::Finding;
 use httptask_data::json::Json;
@@ -64,34 +64,6 @@ impl<'a> LocalHost<'a> {
     ) -> Result<Output, Problem> {
         let host = Driven { host: self, driver };
         self.file.workflow.run_with_context(&host, input, secrets, context).await
-    }
-
-    async fn perform_and_show(&self, call: Call) -> Result<Json, Problem> {
-        let reference = call.reference.clone();
-        let (prepared, mut warnings) = self.prepare(call).await?;
-        if let Some(progress) = &self.progress {
-            progress.aside(|console| {
-                if self.may_lose_a_token(console) && prepared.is_unsaved_refresh() {
-                    warnings.extend(self.unsaved_refresh(&reference));
-                }
-                if let Some(note) = self.supplier.and_then(Supplier::take_note) {
-                    console.note(&note);
-                }
-            });
-            self.report(warnings);
-            progress.sending(prepared.request());
-        }
-
-        let (result, warnings) = self
-            .heeding(&reference, &prepared, async |client| client.perform_unparsed(&prepared).await)
-            .await;
-        self.report(warnings);
-        if let Some(progress) = &self.progress {
-            for remark in self.take_remarks() {
-                progress.aside(|console| console.err(&console.hint(&remark)));
-            }
-        }
-        result
     }
 
     /// Whether a new token that is not saved would be real, and never shown.
@@ -184,12 +156,9 @@ pub(crate) fn warning_at(task: &str, message: &str) -> Finding {
 }
 
 /// What a command does with the calls and the events of a run.
+#[async_trait(?Send)]
 pub(crate) trait Driver {
-    fn call<'a>(
-        &'a self,
-        host: &'a LocalHost<'_>,
-        call: Call,
-    ) -> LocalBoxFuture<'a, Result<Json, Problem>>;
+    async fn call(&self, host: &LocalHost<'_>, call: Call) -> Result<Json, Problem>;
 
     fn observe(&self, _event: Event<'_>) {}
 }
@@ -197,13 +166,34 @@ pub(crate) trait Driver {
 /// Performs each call, and shows what there is to say of it.
 pub(crate) struct Showing;
 
+#[async_trait(?Send)]
 impl Driver for Showing {
-    fn call<'a>(
-        &'a self,
-        host: &'a LocalHost<'_>,
-        call: Call,
-    ) -> LocalBoxFuture<'a, Result<Json, Problem>> {
-        Box::pin(host.perform_and_show(call))
+    async fn call(&self, host: &LocalHost<'_>, call: Call) -> Result<Json, Problem> {
+        let reference = call.reference.clone();
+        let (prepared, mut warnings) = host.prepare(call).await?;
+        if let Some(progress) = &host.progress {
+            progress.aside(|console| {
+                if host.may_lose_a_token(console) && prepared.is_unsaved_refresh() {
+                    warnings.extend(host.unsaved_refresh(&reference));
+                }
+                if let Some(note) = host.supplier.and_then(Supplier::take_note) {
+                    console.note(&note);
+                }
+            });
+            host.report(warnings);
+            progress.sending(prepared.request());
+        }
+
+        let (result, warnings) = host
+            .heeding(&reference, &prepared, async |client| client.perform_unparsed(&prepared).await)
+            .await;
+        host.report(warnings);
+        if let Some(progress) = &host.progress {
+            for remark in host.take_remarks() {
+                progress.aside(|console| console.err(&console.hint(&remark)));
+            }
+        }
+        result
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
-use futures_util::future::LocalBoxFuture;
+use async_trait::async_trait;
 use httptask_data::Finding;
 use httptask_data::json::Json;
 use httptask_interpreter::Call;
@@ -97,30 +97,25 @@ impl Destination {
     }
 }
 
+#[async_trait(?Send)]
 impl Driver for OneCall {
-    fn call<'a>(
-        &'a self,
-        host: &'a LocalHost<'_>,
-        call: Call,
-    ) -> LocalBoxFuture<'a, Result<Json, Problem>> {
-        Box::pin(async move {
-            let reference = call.reference.clone();
-            let (prepared, warnings) = host.prepare(call).await?;
-            self.outcome.borrow_mut().warnings.extend(warnings);
-            if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
-                return Err(refusal_of_an_unsaved_refresh());
-            }
-            self.outcome.borrow_mut().prepared = Some(prepared.clone());
-            if self.sends {
-                let (sent, warnings) = host
-                    .heeding(&reference, &prepared, async |client| client.send(&prepared).await)
-                    .await;
-                let mut outcome = self.outcome.borrow_mut();
-                outcome.warnings.extend(warnings);
-                prepared.judge(&outcome.exchange.insert(sent?).response)?;
-            }
-            Ok(Json::Tree(Value::Null))
-        })
+    async fn call(&self, host: &LocalHost<'_>, call: Call) -> Result<Json, Problem> {
+        let reference = call.reference.clone();
+        let (prepared, warnings) = host.prepare(call).await?;
+        self.outcome.borrow_mut().warnings.extend(warnings);
+        if self.sends && self.may_lose_a_token && prepared.is_unsaved_refresh() {
+            return Err(refusal_of_an_unsaved_refresh());
+        }
+        self.outcome.borrow_mut().prepared = Some(prepared.clone());
+        if self.sends {
+            let (sent, warnings) = host
+                .heeding(&reference, &prepared, async |client| client.send(&prepared).await)
+                .await;
+            let mut outcome = self.outcome.borrow_mut();
+            outcome.warnings.extend(warnings);
+            prepared.judge(&outcome.exchange.insert(sent?).response)?;
+        }
+        Ok(Json::Tree(Value::Null))
     }
 }
 

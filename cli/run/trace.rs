@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use futures_util::future::LocalBoxFuture;
+use async_trait::async_trait;
 use httptask_data::Finding;
 use httptask_data::json::Json;
 use httptask_interpreter::{Call, Event};
@@ -151,23 +151,17 @@ impl Trip {
     }
 }
 
+#[async_trait(?Send)]
 impl Driver for Tracer {
-    fn call<'a>(
-        &'a self,
-        host: &'a LocalHost<'_>,
-        call: Call,
-    ) -> LocalBoxFuture<'a, Result<Json, Problem>> {
-        Box::pin(async move {
-            let (place, started, mut trips) =
-                (self.claim(&call.reference), Instant::now(), Vec::new());
-            let result = self.perform(host, call, &mut trips).await;
-            if let Some(place) = place {
-                let (elapsed, hints) = (started.elapsed(), host.take_remarks());
-                self.steps.borrow_mut()[place].call =
-                    Some(Called { trips, elapsed, hints, result: Some(result.clone()) });
-            }
-            result.map(Json::Tree)
-        })
+    async fn call(&self, host: &LocalHost<'_>, call: Call) -> Result<Json, Problem> {
+        let (place, started, mut trips) = (self.claim(&call.reference), Instant::now(), Vec::new());
+        let result = self.perform(host, call, &mut trips).await;
+        if let Some(place) = place {
+            let (elapsed, hints) = (started.elapsed(), host.take_remarks());
+            self.steps.borrow_mut()[place].call =
+                Some(Called { trips, elapsed, hints, result: Some(result.clone()) });
+        }
+        result.map(Json::Tree)
     }
 
     fn observe(&self, event: Event<'_>) {

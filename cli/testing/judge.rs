@@ -104,11 +104,7 @@ impl Judge<'_> {
         }
         for Placed { formula, pointer } in conditions {
             let verdict = self.evaluate(formula, actual)?;
-            let is_false = |value: &Value| matches!(value, Value::Null | Value::Bool(false));
-            let verdicts = verdict
-                .as_array()
-                .filter(|all| all.iter().all(|one| one.is_boolean() || one.is_null()));
-            if is_false(&verdict) || verdicts.is_some_and(|all| all.iter().any(is_false)) {
+            if !Formula::holds(&verdict) {
                 let mut finding = Finding::error(pointer, DOES_NOT_HOLD);
                 finding.note(format!("actual: {}", self.show(actual)));
                 return Err(finding.into());

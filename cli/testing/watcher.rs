@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 
-use futures_util::future::LocalBoxFuture;
+use async_trait::async_trait;
 use httptask_data::Finding;
 use httptask_data::json::Json;
 use httptask_interpreter::{Call, Event};
@@ -26,26 +26,19 @@ pub(super) struct Notes {
     pub(super) warnings: Vec<Finding>,
 }
 
+#[async_trait(?Send)]
 impl Driver for Watcher<'_> {
-    fn call<'a>(
-        &'a self,
-        host: &'a LocalHost<'_>,
-        call: Call,
-    ) -> LocalBoxFuture<'a, Result<Json, Problem>> {
-        Box::pin(async move {
-            let reference = call.reference.clone();
-            let (prepared, warnings) = host.prepare(call).await?;
-            self.notes.borrow_mut().warnings.extend(warnings);
+    async fn call(&self, host: &LocalHost<'_>, call: Call) -> Result<Json, Problem> {
+        let reference = call.reference.clone();
+        let (prepared, warnings) = host.prepare(call).await?;
+        self.notes.borrow_mut().warnings.extend(warnings);
 
-            let _sending = self.traffic.sending(&reference, prepared.request());
-            let (result, warnings) = host
-                .heeding(&reference, &prepared, async |client| {
-                    client.perform_unparsed(&prepared).await
-                })
-                .await;
-            self.notes.borrow_mut().warnings.extend(warnings);
-            result
-        })
+        let _sending = self.traffic.sending(&reference, prepared.request());
+        let (result, warnings) = host
+            .heeding(&reference, &prepared, async |client| client.perform_unparsed(&prepared).await)
+            .await;
+        self.notes.borrow_mut().warnings.extend(warnings);
+        result
     }
 
     fn observe(&self, event: Event<'_>) {

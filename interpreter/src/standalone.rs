@@ -23,6 +23,11 @@ impl Formula {
             .map(|expression| Self(Template::Expression(expression)))
     }
 
+    /// Whether a condition that gave `verdict` holds, as `assert` would judge it.
+    pub fn holds(verdict: &Value) -> bool {
+        jq::is_proof(&jq::from_json(verdict))
+    }
+
     /// Evaluates it on `input`.
     pub fn evaluate(
         &self,

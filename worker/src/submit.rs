@@ -32,7 +32,6 @@ pub(crate) struct Submit {
     /// How long the workflow may compute between two calls. A worker that dies just then holds it up as long
     #[arg(long, value_name = "SECONDS", default_value_t = 45, value_parser = clap::value_parser!(u64).range(1..=120))]
     step_timeout: u64,
-
     /// Print secrets and tokens, which are otherwise masked
     #[arg(long)]
     pub(crate) reveal: bool,

@@ -131,12 +131,14 @@ pub(crate) fn is_true(value: &Val) -> bool {
     value.as_bool()
 }
 
-/// Whether it is the like of `map(.ok)`, written for `all(.ok)`, with one that is not.
-pub(crate) fn lists_a_false(value: &Val) -> bool {
-    array(value).is_some_and(|items| {
-        items.iter().all(|item| matches!(item, Val::Bool(_) | Val::Null))
-            && !items.iter().all(is_true)
-    })
+/// Whether an assertion that gives `value` holds. A list of conditions, as when `map(.ok)` is
+/// written for `all(.ok)`, holds only if each of them does.
+pub(crate) fn is_proof(value: &Val) -> bool {
+    let is_a_condition = |item: &Val| matches!(item, Val::Bool(_) | Val::Null);
+    match array(value) {
+        Some(items) if items.iter().all(is_a_condition) => items.iter().all(is_true),
+        _ => is_true(value),
+    }
 }
 
 fn invalid(cause: &str) -> Flaw {

@@ -43,8 +43,7 @@ impl<'a, H: Host> Frame<'a, H> {
             Callee::Each(each) => Box::pin(self.each(each, input)).await,
             Callee::Assert(assertion) => {
                 for condition in &assertion.that {
-                    let verdict = condition.evaluate(input.clone(), self)?;
-                    if !jq::is_true(&verdict) || jq::lists_a_false(&verdict) {
+                    if !jq::is_proof(&condition.evaluate(input.clone(), self)?) {
                         let detail = match &assertion.message {
                             Some(message) => self.text(message, &input)?,
                             None => format!("`{}` does not hold", condition.source),

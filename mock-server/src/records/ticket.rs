@@ -286,7 +286,8 @@ impl Writer<'_> {
         is_public: bool,
     ) -> Result<Option<Comment>, Invalid> {
         let text = |name: &str| sent[name].as_str().filter(|text| !text.trim().is_empty());
-        let Some(body) = text("body").map(str::to_owned).or(text("html_body").map(html::to_text))
+        let Some(body) =
+            text("body").map(str::to_owned).or_else(|| text("html_body").map(html::to_text))
         else {
             if !items(&sent["uploads"]).is_empty() {
                 return Err(Invalid::new("comment", "needs a `body` beside its `uploads`"));

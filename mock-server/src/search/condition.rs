@@ -113,7 +113,6 @@ impl<'a> Context<'a> {
             Subject::Words(_) | Subject::Comment if phrase.is_empty() && value != "*" => {
                 in_vain("its value has no word")
             }
-
             Subject::Created => during(|_, row| Some(row.created_at))?,
             Subject::Updated => during(|_, row| Some(row.updated_at))?,
             Subject::Solved => during(|records, row| records.metrics(row).solved_at)?,

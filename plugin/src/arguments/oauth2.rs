@@ -16,7 +16,6 @@ const OTHER_GRANTS_KEYS: [(&str, &str); 4] = [
     ("actor", "token exchange"),
 ];
 const OTHER_CLIENT_METHODS: [&str; 3] = ["client_secret_jwt", "private_key_jwt", "none"];
-
 const JSON: &str = "application/json";
 
 pub(super) fn read(node: &Node<'_>, context: Context<'_>) -> Option<Policy> {

@@ -66,20 +66,20 @@ impl Masker {
 
     /// The same for data from a server, less the ordinary words, which are masked only where they stand.
     pub fn learn_from_data(&self, value: &Value) {
-        for_each_named("", value, &mut |name, text| self.learn_if_credential(name, text));
+        self.learn_under("", value);
     }
 
-    /// The same for the `items` of the list at the pointer `place`. Only those that may name a
+    fn learn_under<'a>(&self, name: &str, tree: impl Tree<'a>) {
+        for_each_named(name, tree, &mut |name, text| self.learn_if_credential(name, text));
+    }
+
+    /// Learns from the `items` of the list at the pointer `place`. Only those that may name a
     /// secret are parsed.
     pub(crate) fn learn_from_items(&self, place: &str, items: &[String]) {
         let list = place.rsplit('/').find(|key| key.parse::<usize>().is_err()).unwrap_or_default();
         for item in items.iter().filter(|item| is_sensitive(list) || names::any_in_json(item)) {
             match serde_json::from_str::<Value>(item) {
-                Ok(item) => {
-                    for_each_named(list, &item, &mut |name, text| {
-                        self.learn_if_credential(name, text)
-                    });
-                }
+                Ok(item) => self.learn_under(list, &item),
                 // Which of its strings is the secret cannot be told.
                 Err(_) => {
                     for text in item.split('"') {
@@ -149,7 +149,7 @@ impl Masker {
     /// The same for a value of any size, which is masked as it is written out.
     #[doc(hidden)]
     pub fn tree<'a, T: Tree<'a>>(&self, tree: T) -> Masked<T> {
-        for_each_named("", tree, &mut |name, text| self.learn_if_credential(name, text));
+        self.learn_under("", tree);
         Masked::new(self, tree)
     }
 
